@@ -1,0 +1,96 @@
+"""P-wave velocities, from a table or a SEG-Y volume."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from tianiso_plugin import InputError
+from tianiso_plugin._arrays import Array
+from tianiso_plugin._vocabulary import attrs
+from tianiso_plugin.operators._gathers import sample_gathers
+
+from ._files import PathLike, existing_file
+from ._units import FOOT
+from .segy._layout import is_segy
+from .tables._parse import read_table
+
+_KINDS = {"interval": ("vp", "time"), "rms": ("vrms", "time"), "interval-depth": ("vp", "depth")}
+
+
+def read_velocity(
+    path: PathLike, *, kind: str | None, iline_byte: int, xline_byte: int
+) -> xr.Dataset:
+    """See `tianiso_plugin.read_velocity`."""
+    file = existing_file(path)
+    if kind not in (None, *_KINDS):
+        raise InputError(f"The kind of velocity must be one of {', '.join(_KINDS)}, not {kind!r}.")
+    if not is_segy(file):
+        return _table(file, kind)
+    name, axis = _KINDS[_known(file, kind)]
+    volume = xr.open_dataset(
+        file, engine="tianiso_segy", iline_byte=iline_byte, xline_byte=xline_byte, domain=axis
+    )
+    if {"offset", "trace"} & set(volume.dims):
+        raise InputError(f"{file.name} holds gathers. Velocities have one trace at each position.")
+    unit = FOOT if volume.attrs["length_unit"] == "ft" else 1.0
+    _check(file, np.array([trace["amplitude"].values for trace in sample_gathers(volume)]) * unit)
+    speeds = volume["amplitude"].chunk(volume["amplitude"].encoding["preferred_chunks"]) * unit
+    return (
+        speeds.drop_attrs()
+        .assign_attrs(attrs(name))
+        .to_dataset(name=name)
+        .assign_attrs(source=str(file))
+    )
+
+
+def _known(file: Path, kind: str | None) -> str:
+    if kind is None:
+        raise InputError(
+            f"{file.name} does not say what its velocities are. Give --velocity-kind: interval or "
+            "rms, in two-way time, or interval-depth."
+        )
+    return kind
+
+
+def _check(file: Path, speeds: Array) -> None:
+    typical = np.median(speeds[speeds > 0]) if np.any(speeds > 0) else 0
+    if not 1200 <= typical <= 7000:
+        raise InputError(
+            f"{file.name}: its velocities are near {typical:.4g} m/s, which no rock has. They must "
+            "be in m/s, or in the unit that the heading or the SEG-Y header gives."
+        )
+
+
+def _table(file: Path, kind: str | None) -> xr.Dataset:
+    table = read_table(file)
+    time, depth = table.find(r"twtt?|time|two ?way\w*|t"), table.find(r"depth|z|tvd\w*")
+    rms = table.find(r"(v|vel|velocity) ?(rms|nmo|stack\w*)|rms|nmo|stacking")
+    interval = table.find(r"(v|vel|velocity) ?int\w*|int\w*|vp")
+    speed = (rms if kind == "rms" else interval) or rms or table.find(r"v|vel|velocity")
+    if not table.has_titles and len(table.numeric) == 2:
+        time, speed = table.numeric
+        depth = time
+    elif kind is None and speed is not None and speed in (rms, interval):
+        kind = "rms" if speed is rms else "interval" if time else "interval-depth"
+    name, axis = _KINDS[_known(file, kind)]
+    column = time if axis == "time" else depth
+    if column is None or speed is None or (speed is rms and name != "vrms"):
+        raise InputError(
+            f"{file.name} needs a column headed {'TWT' if axis == 'time' else 'Depth'}, and one "
+            f"headed {'Vrms' if name == 'vrms' else 'Vint'} or Velocity."
+        )
+    levels = table.numbers(column)
+    if axis == "time":
+        levels = levels * (column.unit("s") or (1e-3 if np.nanmax(levels) > 20 else 1))
+    else:
+        levels = levels * (column.unit("m") or 1)
+    rows = table.complete({axis: levels, name: table.numbers(speed) * (speed.unit("m/s") or 1)})
+    if np.any(np.diff(rows[axis]) <= 0) or rows[axis][0] < 0 or np.any(rows[name] <= 0):
+        raise InputError(
+            f"{file.name} must be one function of positive velocity, with {axis} increasing from "
+            "the datum. Give velocities that vary across the survey as SEG-Y."
+        )
+    _check(file, rows[name])
+    coords = {axis: (axis, rows[axis], attrs(axis))}
+    return xr.Dataset({name: (axis, rows[name], attrs(name))}, coords, {"source": str(file)})

@@ -1,0 +1,1 @@
+"""LAS logs, read into SI and written back as they came."""

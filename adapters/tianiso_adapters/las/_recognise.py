@@ -1,0 +1,138 @@
+"""Which curves of a LAS file are which quantities: by mnemonic, unit and range together."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from tianiso_plugin import VOCABULARY, InputError, Quantity
+from tianiso_plugin._arrays import Array
+from tianiso_plugin._errors import warn
+from tianiso_plugin._vocabulary import attrs
+
+from .._units import is_slowness, to_si
+from ._parse import Item
+
+#: A doubt about one of these is an error. Any other curve in doubt is left as it is.
+_ESSENTIAL = ("vp", "vs", "rho")
+
+#: A slowness under an unknown mnemonic is recognised by its description.
+_DESCRIBED = {"vp": r"compressional|\bp[- ]?(wave|sonic)", "vs": r"shear|\bs[- ]?(wave|sonic)"}
+
+_USUAL_UNITS = {"m/s": ("us/ft", "us/m", "m/s", "km/s"), "kg/m3": ("g/cm3", "kg/m3")}
+
+Curves = Mapping[str, tuple[Item, Array]]
+
+
+def recognise(
+    file: str, curves: Curves, chosen: Mapping[str, str | None], units: Mapping[str, str]
+) -> dict[str, tuple[str, Array, dict[str, object]]]:
+    """The variables, in SI, of the quantities that `curves` hold."""
+    readable = {name: quantity for name, quantity in VOCABULARY.items() if quantity.aliases}
+    if unknown := sorted(set(chosen) - set(readable)):
+        raise InputError(f"{unknown[0]!r} is not one of the logs {', '.join(readable)}.")
+    units = {mnemonic.upper(): unit for mnemonic, unit in units.items()}
+    known = {*curves, *(item.mnemonic for item, _ in curves.values())}
+    for mnemonic in (*units, *(m.upper() for m in chosen.values() if m)):
+        if mnemonic not in known:
+            raise InputError(f"{file} has no curve {mnemonic} of numbers: {', '.join(curves)}.")
+    unit_of = {
+        m: units.get(m, units.get(item.mnemonic, item.unit)) for m, (item, _) in curves.items()
+    }
+
+    variables, problems = {}, []
+    for name, quantity in readable.items():
+        candidates = _candidates(quantity, curves, unit_of, chosen)
+        if not candidates:
+            continue
+        try:
+            mnemonic = _choose(quantity, candidates, curves)
+            values = _convert(quantity, mnemonic, curves[mnemonic][1], unit_of[mnemonic])
+        except InputError as error:
+            if name in _ESSENTIAL or name in chosen:
+                problems.append(str(error))
+            continue
+        if name in _ESSENTIAL:
+            if others := [
+                m for m in candidates if _differs(values, curves[m][1], unit_of[m], name)
+            ]:
+                warn(
+                    f"{file}: {name} is read from {mnemonic}, and not from {', '.join(others)}. To "
+                    f"choose, use --curve {name}={others[0]}."
+                )
+        possible = (values >= quantity.limits[0]) & (values <= quantity.limits[1])
+        count = int(np.sum(np.isfinite(curves[mnemonic][1]) & ~possible))
+        if count and name in _ESSENTIAL:
+            warn(
+                f"{file}: {count} sample(s) of {mnemonic} are impossible for {name}, and are null."
+            )
+        source = {"las_source": mnemonic, "las_source_unit": unit_of[mnemonic]}
+        about = attrs(name, **source, out_of_range_samples=count)
+        variables[name] = ("md", np.where(possible, values, np.nan), about)
+    if problems:
+        raise InputError(f"{file}: {' '.join(problems)}")
+    return variables
+
+
+def _candidates(
+    quantity: Quantity, curves: Curves, units: Mapping[str, str], chosen: Mapping[str, str | None]
+) -> list[str]:
+    """The curves that could be a quantity, best first."""
+    if quantity.name in chosen:
+        wanted = (chosen[quantity.name] or "").upper()
+        return [m for m, (item, _) in curves.items() if wanted and wanted in (m, item.mnemonic)]
+    taken = {mnemonic.upper() for mnemonic in chosen.values() if mnemonic}
+    free = {m: item for m, (item, v) in curves.items() if m not in taken and np.isfinite(v).any()}
+    named = [m for alias in quantity.aliases for m, item in free.items() if item.mnemonic == alias]
+    if named or quantity.name not in _DESCRIBED:
+        return named
+    return [
+        mnemonic
+        for mnemonic, item in free.items()
+        if is_slowness(units[mnemonic])
+        and re.search(_DESCRIBED[quantity.name], item.description, re.IGNORECASE)
+    ]
+
+
+def _choose(quantity: Quantity, candidates: list[str], curves: Curves) -> str:
+    item, values = curves[candidates[0]]
+    twins = [m for m in candidates if curves[m][0].mnemonic == item.mnemonic]
+    if any(not np.array_equal(curves[m][1], values, equal_nan=True) for m in twins):
+        raise InputError(
+            f"Different curves are named {item.mnemonic}. Choose one of {', '.join(twins)}, as in "
+            f"--curve {quantity.name}={twins[0]}."
+        )
+    return candidates[0]
+
+
+def _is_typical(quantity: Quantity, values: Array | None) -> bool:
+    known = np.empty(0) if values is None else values[np.isfinite(values) & (values != 0)]
+    if values is None or not known.size:
+        return values is not None
+    if quantity.limits[0] > 0 and np.any(known > 0):
+        known = known[known > 0]
+    return bool(quantity.typical[0] <= np.median(known) <= quantity.typical[1])
+
+
+def _convert(quantity: Quantity, mnemonic: str, raw: Array, unit: str) -> Array:
+    values = to_si(raw, unit, quantity.units)
+    if values is not None and _is_typical(quantity, values):
+        return values
+    usual = _USUAL_UNITS.get(quantity.units, ())
+    likely = [u for u in usual if _is_typical(quantity, to_si(raw, u, quantity.units))]
+    if values is not None:
+        cause = (
+            f"{mnemonic} is near {np.nanmedian(raw):.4g}, which is impossible in its unit, {unit}"
+        )
+    else:
+        cause = f"{mnemonic} has the unknown unit {unit!r}" if unit else f"{mnemonic} has no unit"
+    hint = f"; its values fit {' or '.join(likely)}" if likely else ""
+    raise InputError(
+        f"{cause}{hint}. Give the right one, as in --unit {mnemonic}={next(iter(likely), 'UNIT')}."
+    )
+
+
+def _differs(values: Array, raw: Array, unit: str, name: str) -> bool:
+    """Whether another curve would give other values, or more of them."""
+    other = to_si(raw, unit, VOCABULARY[name].units)
+    return other is not None and bool(np.any((other > 0) & ~(abs(other - values) < 1e-3 * other)))

@@ -1,0 +1,136 @@
+"""The pieces that reports' plots are made of. Time and depth go downwards."""
+
+import base64
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tianiso_plugin import VOCABULARY
+from tianiso_plugin._arrays import Array
+from tianiso_plugin.operators._gathers import position_dims
+
+from .._units import size
+
+BLUE, RED, GREY = "#1f5fa8", "#c23b22", "#555555"
+_MOST_TRACES = 300
+
+
+def panels(count: int, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(11, height), layout="constrained")
+    axes = list(figure.subplots(1, count, squeeze=False, **options)[0])
+    for panel in axes:
+        panel.tick_params(labelsize=9)
+    return figure, axes
+
+
+def png(figure: Figure) -> str:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=110, metadata={"Software": None})
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def symbol(name: str) -> str:
+    """What a plot calls a variable. Dollar signs are escaped, or they would start a formula."""
+    quantity = VOCABULARY.get(name)
+    if quantity is None:
+        return name.replace("$", r"\$")
+    text = quantity.symbol or quantity.long_name
+    return f"SD of {text}" if name.endswith("_sd") else text
+
+
+def axis(coordinate: xr.DataArray) -> tuple[Array, str]:
+    """The values of a coordinate as people read them, and their label."""
+    name, values = str(coordinate.name), coordinate.values
+    if name == "time":
+        return 1000 * values, "Two-way time (ms)"
+    quantity = VOCABULARY[name]
+    unit = "" if quantity.units == "1" else f" ({quantity.units})"
+    return values, quantity.long_name[0].upper() + quantity.long_name[1:] + unit
+
+
+def clip(values: Array) -> float:
+    """A limit for colours that only the largest values pass."""
+    known = np.abs(values[np.isfinite(values)])
+    return float(np.percentile(known, 99.7)) or 1.0 if known.size else 1.0
+
+
+def image(panel: Axes, values: xr.DataArray, limit: float | None = None) -> Any:
+    """A section or gather. What has a sign is red when negative, and missing values are grey."""
+    (x, x_label), (y, y_label) = (axis(values[dim]) for dim in values.dims)
+    limit = limit or clip(values.values)
+    signed = not (str(values.name).endswith("_sd") or values.name == "misfit")
+    colours = mpl.colormaps["RdBu" if signed else "viridis"].with_extremes(bad="#cccccc")
+    mesh = panel.pcolormesh(
+        x, y, values.values.T, cmap=colours, vmin=-limit if signed else 0, vmax=limit
+    )
+    panel.set(xlabel=x_label, ylabel=y_label, ylim=(y[-1], y[0]))
+    panel.locator_params(axis="x", integer=True, nbins=5)
+    return mesh
+
+
+def band(
+    panel: Axes, level: Array, mean: Array, sd: Array | None, label: str | None = None
+) -> None:
+    """A trace with its band of two standard deviations."""
+    if sd is not None:
+        panel.fill_betweenx(level, mean - 2 * sd, mean + 2 * sd, color=BLUE, alpha=0.2, lw=0)
+    panel.plot(mean, level, color=BLUE, lw=1, label=label)
+    panel.axvline(0, color=GREY, lw=0.4)
+
+
+def line_through(data: xr.Dataset, position: dict[str, int]) -> xr.Dataset:
+    """The part of the inline, or of the only line, that is around a position."""
+    dims = position_dims(data)
+    along = next((dim for dim in reversed(dims) if data.sizes[dim] > 1), None)
+    line = data.sel({dim: position[dim] for dim in dims if dim != along})
+    if along is None:
+        return line
+    first = max(int(np.searchsorted(data[along], position[along])) - _MOST_TRACES // 2, 0)
+    return line.isel({along: slice(first, first + _MOST_TRACES)})
+
+
+def sections(line: xr.Dataset, names: Sequence[str], well: dict[str, int] | None = None) -> str:
+    """Variables side by side: as sections, or as traces if there is one position."""
+    figure, axes = panels(len(names), 5.5, sharey=True)
+    for panel, name in zip(axes, names, strict=True):
+        values = line[name]
+        if values.ndim == 1:
+            level, text = axis(values[values.dims[0]])
+            sd = line[f"{name}_sd"].values if f"{name}_sd" in line else None
+            band(panel, level, values.values, sd)
+            panel.set(ylabel=text, ylim=(level[-1], level[0]))
+        else:
+            figure.colorbar(image(panel, values), ax=panel, location="bottom", pad=0.02)
+            if well and values.dims[0] in well:
+                panel.axvline(well[str(values.dims[0])], color="k", lw=0.8, ls="--")
+        panel.set_title(symbol(name))
+        panel.label_outer()
+    return png(figure)
+
+
+def tracks(well: xr.Dataset, groups: Sequence[Sequence[str]]) -> list[str]:
+    """A picture with one track for each group of curves, in their LAS units; none if no curves."""
+    groups = [found for group in groups if (found := [name for name in group if name in well])]
+    if not groups:
+        return []
+    figure, axes = panels(len(groups), 7.5, sharey=True)
+    md, text = axis(well["md"])
+    logged = np.any([np.isfinite(well[name].values) for group in groups for name in group], axis=0)
+    for panel, group in zip(axes, groups, strict=True):
+        for name, colour in zip(group, (BLUE, RED, GREY), strict=False):
+            quantity = VOCABULARY.get(name)
+            unit = quantity.las_unit if quantity else str(well[name].attrs.get("units", ""))
+            factor = size(unit, quantity.units) if quantity else 1
+            panel.plot(well[name].values / (factor or 1), md, colour, lw=0.6, label=symbol(name))
+        panel.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=9)
+        panel.set_xlabel(unit, parse_math=False)
+        panel.grid(alpha=0.3)
+    span = md[logged] if logged.sum() > 1 else md
+    axes[0].set(ylabel=text, ylim=(span[-1], span[0]))
+    return [png(figure)]

@@ -1,0 +1,1 @@
+"""SEG-Y, read lazily and written in one pass."""

@@ -1,0 +1,54 @@
+"""The public face of the table readers, which live among the adapters."""
+
+import os
+from typing import Literal, cast
+
+import xarray as xr
+
+from ._registry import adapter
+
+_Path = str | os.PathLike[str]
+
+
+def read_checkshots(
+    path: _Path,
+    *,
+    depth: Literal["md", "tvd", "tvdss"] | None = None,
+    time: Literal["twt", "owt"] | None = None,
+    depth_unit: str | None = None,
+) -> xr.Dataset:
+    """Read checkshots from a text table, or from a LAS with a time curve.
+
+    `depth`, `time` and `depth_unit` ("m" or "ft") say what the file does not. The result has
+    whichever of `md`, `tvd`, `tvdss` or an unspecified `depth` the file holds, in metres, and
+    `twt` in seconds, or `traveltime` where it is not known whether the times are two-way.
+    """
+    read = adapter("read_checkshots")
+    return cast(xr.Dataset, read(path, depth=depth, time=time, depth_unit=depth_unit))
+
+
+def read_deviation(path: _Path, *, depth_unit: str | None = None) -> xr.Dataset:
+    """Read a deviation survey: `md` with `inclination` and `azimuth`, or with `tvd`."""
+    return cast(xr.Dataset, adapter("read_deviation")(path, depth_unit=depth_unit))
+
+
+def read_tops(path: _Path, *, depth_unit: str | None = None) -> xr.Dataset:
+    """Read formation tops: their measured depths `md`, along the dimension `top`."""
+    return cast(xr.Dataset, adapter("read_tops")(path, depth_unit=depth_unit))
+
+
+def read_velocity(
+    path: _Path,
+    *,
+    kind: Literal["interval", "rms", "interval-depth"] | None = None,
+    iline_byte: int = 189,
+    xline_byte: int = 193,
+) -> xr.Dataset:
+    """Read P-wave velocities from a table or, lazily, from a SEG-Y volume.
+
+    `kind` says whether they are interval or RMS velocities in two-way time, or interval
+    velocities in depth. A table's column names may say so; a SEG-Y cannot. The result has `vp`
+    or `vrms`, in m/s, along `time` or `depth`.
+    """
+    read = adapter("read_velocity")
+    return cast(xr.Dataset, read(path, kind=kind, iline_byte=iline_byte, xline_byte=xline_byte))

@@ -1,0 +1,167 @@
+"""Every quantity's name, unit and LAS spelling, for readers, writers and plots alike."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One row of the vocabulary.
+
+    `aliases` are the LAS mnemonics that are read as this quantity, best first. A sample outside
+    `limits` is impossible; a curve whose median is outside `typical` has the wrong unit. Both
+    are in `units`. `symbol` is for plots.
+    """
+
+    name: str
+    units: str
+    long_name: str
+    mnemonic: str = ""
+    las_unit: str = ""
+    symbol: str = ""
+    aliases: tuple[str, ...] = ()
+    limits: tuple[float, float] = (-float("inf"), float("inf"))
+    typical: tuple[float, float] = (-float("inf"), float("inf"))
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        """The attributes of an xarray variable that holds this quantity."""
+        return {"units": self.units, "long_name": self.long_name}
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+_AXES = (
+    Quantity("iline", "1", "inline number"),
+    Quantity("xline", "1", "crossline number"),
+    Quantity("cdp", "1", "CDP number"),
+    Quantity("cdp_x", "m", "CDP X"),
+    Quantity("cdp_y", "m", "CDP Y"),
+    Quantity("trace", "1", "trace in gather"),
+    Quantity("offset", "m", "offset"),
+    Quantity("angle", "degree", "angle of incidence"),
+    Quantity("time", "s", "two-way time"),
+    Quantity("ray_time", "s", "two-way time from the datum down"),
+    Quantity("depth", "m", "depth below the seismic datum"),
+    Quantity("md", "m", "measured depth", "DEPT", "M"),
+)
+
+_MEASURED = (
+    Quantity(
+        "vp", "m/s", "P-wave speed", "VP", "M/S", "Vp",
+        _words("DTCO DTC DT DTP DT4P BATC AC DT24 DTLN DTL SONIC VP PVEL VELP"),
+        limits=(300, 9000), typical=(1400, 7500),
+    ),
+    Quantity(
+        # Dipole shear comes before monopole (DT4S), which fails in slow rock.
+        "vs", "m/s", "S-wave speed", "VS", "M/S", "Vs",
+        _words("DTSM DTS DTSH ACS DTSD DT2R DT1R DT4S VS SVEL VELS"),
+        limits=(50, 5500), typical=(100, 4500),
+    ),
+    Quantity(
+        "rho", "kg/m3", "bulk density", "RHO", "G/C3", "ρ",
+        _words("RHOB RHOZ DEN DENS ZDEN RHOM RHO8 DENB RHO"),
+        limits=(900, 6000), typical=(1200, 4000),
+    ),
+    Quantity(
+        "caliper", "m", "hole diameter", "CALI", "IN", "Caliper",
+        _words("CALI CAL HCAL CALR CALS CALX HDAR"), limits=(0.01, 2), typical=(0.04, 1),
+    ),
+    Quantity(
+        "gr", "gAPI", "gamma ray", "GR", "GAPI", "GR", _words("GR GRC GRD SGR ECGR GAMMA"),
+        limits=(0, 10_000),
+    ),
+    *(
+        Quantity(
+            name, "1", f"Thomsen's {name}", mnemonic, "", symbol, (mnemonic, name.upper()),
+            limits=(-0.5, 3), typical=(-0.3, 1),
+        )
+        for name, mnemonic, symbol in (
+            ("epsilon", "TH_EPS", "ε"), ("delta", "TH_DELTA", "δ"), ("gamma", "TH_GAMMA", "γ")
+        )
+    ),
+    Quantity("twt", "s", "two-way time", "TWT", "MS", "TWT", ("TWT",), (-1, 20), (0.01, 12)),
+)  # fmt: skip
+
+_DERIVED = (
+    Quantity("tvd", "m", "true vertical depth below the depth reference", "TVD", "M"),
+    Quantity("tvdss", "m", "true vertical depth below sea level", "TVDSS", "M"),
+    Quantity("twt_relative", "s", "two-way time from the top of the sonic log", "TWT_REL", "MS"),
+    Quantity("vpvs", "1", "Vp/Vs", "VPVS", "", "Vp/Vs"),
+    Quantity("vpvs_average", "1", "transit-time average of Vp/Vs", "VPVS_AVG", "", "Mean Vp/Vs"),
+    Quantity("poisson", "1", "Poisson's ratio", "PR", "", "σ"),
+    Quantity("lame_lambda", "Pa", "Lame's lambda", "LAMBDA", "GPA", "λ"),
+    Quantity("shear_modulus", "Pa", "shear modulus", "MU", "GPA", "μ"),
+    Quantity("bulk_modulus", "Pa", "bulk modulus", "KAPPA", "GPA", "κ"),
+    Quantity("young_modulus", "Pa", "Young's modulus", "YOUNG", "GPA", "E"),
+    Quantity("p_impedance", "kg/m2/s", "P-wave impedance", "AI", "M/S*G/C3", "Zp"),
+    Quantity("s_impedance", "kg/m2/s", "S-wave impedance", "SI", "M/S*G/C3", "Zs"),
+    Quantity(
+        "dpoisson_trend", "1", "contrast in Poisson's ratio on a Vp-Vs trend", "DPR_TREND", "",
+        "Δσ/σ on trend",
+    ),
+    Quantity("inclination", "degree", "inclination from the vertical"),
+    Quantity("azimuth", "degree", "azimuth"),
+    Quantity("traveltime", "s", "checkshot time, one-way or two-way"),
+    Quantity("vrms", "m/s", "RMS velocity"),
+    Quantity("amplitude", "1", "seismic amplitude"),
+    Quantity("reflectivity", "1", "amplitude as a reflection coefficient"),
+    Quantity("fit", "1", "reflection coefficient predicted by the inversion"),
+    Quantity("incidence_angle", "degree", "angle of incidence at each sample"),
+    Quantity("background_vp", "m/s", "background P-wave speed"),
+    Quantity("ray_vp", "m/s", "background P-wave speed from the datum down"),
+    Quantity("background_vpvs", "1", "background Vp/Vs"),
+    Quantity("misfit", "1", "RMS misfit over the gather", symbol="Misfit"),
+)  # fmt: skip
+
+_CONTRASTS = (
+    Quantity("dvp", "1", "contrast in P-wave speed", "DVP_VP", "", "Δα/α"),
+    Quantity("dvs", "1", "contrast in S-wave speed", "DVS_VS", "", "Δβ/β"),
+    Quantity("drho", "1", "contrast in density", "DRHO_RHO", "", "Δρ/ρ"),
+    Quantity("dpoisson", "1", "contrast in Poisson's ratio", "DPR_PR", "", "Δσ/σ"),
+    Quantity("dlambda", "1", "contrast in Lame's lambda", "DLAM_LAM", "", "Δλ/λ"),
+    Quantity("dkappa", "1", "contrast in bulk modulus", "DK_K", "", "Δκ/κ"),
+    Quantity("dmu", "1", "contrast in shear modulus", "DMU_MU", "", "Δμ/μ"),
+)
+_AVO_TERMS = (
+    Quantity("intercept", "1", "AVO intercept", symbol="Intercept"),
+    Quantity("gradient", "1", "AVO gradient", symbol="Gradient"),
+    Quantity("fluid_factor", "1", "fluid factor", symbol="Fluid factor"),
+)
+
+
+def _variant(base: Quantity, suffix: str, las_suffix: str, long_name: str) -> Quantity:
+    return replace(
+        base,
+        name=base.name + suffix,
+        long_name=long_name.format(base.long_name),
+        mnemonic=base.mnemonic + las_suffix if las_suffix else "",
+    )
+
+
+def _quantities() -> Iterator[Quantity]:
+    yield from (*_AXES, *_MEASURED, *_DERIVED, *_CONTRASTS, *_AVO_TERMS)
+    for base in (*_CONTRASTS, *_AVO_TERMS):
+        yield _variant(base, "_sd", "", "standard deviation of the {}")
+    for base in _CONTRASTS:
+        yield _variant(base, "_bandlimited", "_BL", "{} of the logs, in the seismic band")
+        yield _variant(base, "_seismic", "_SEIS", "{} from the seismic")
+        yield _variant(base, "_seismic_sd", "_SEIS_SD", "standard deviation of the seismic {}")
+
+
+VOCABULARY: Mapping[str, Quantity] = MappingProxyType({q.name: q for q in _quantities()})
+
+CONTRASTS = tuple(q.name for q in _CONTRASTS)
+AVO_ATTRIBUTES = CONTRASTS + tuple(q.name for q in _AVO_TERMS)
+
+#: The dimensions of seismic that say where a gather is, and those that run across one.
+POSITION_DIMS = ("iline", "xline", "cdp")
+GATHER_DIMS = ("offset", "angle", "trace")
+
+
+def attrs(name: str, **more: object) -> dict[str, object]:
+    """The attributes of the variable `name`."""
+    return {**VOCABULARY[name].attrs, **more}

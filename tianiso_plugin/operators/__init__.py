@@ -1,0 +1,1 @@
+"""Operators: xarray in, xarray out. They are exported by `tianiso_plugin`."""

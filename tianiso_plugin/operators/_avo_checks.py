@@ -1,0 +1,117 @@
+"""An inversion set beside what it should agree with: its gathers, and the well's logs."""
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError
+from .._registry import Description, operator
+from .._vocabulary import CONTRASTS, attrs
+from ..inversion._avo import usable_sines
+from ..inversion._well import TimeLogs, correlation, delayed
+from ..physics._reflectivity import pp_rows
+from ._background import gather_angles
+from ._gathers import gather_dim, in_whole_gathers, position_dims, time_gathers
+from ._logs import well_rock
+from ._time_depth import timed
+
+
+def _check_result(result: xr.Dataset) -> None:
+    if "amplitude_scale" not in result.attrs:
+        raise InputError(
+            "This operator takes the Dataset that avo returns, so it runs in Python alone. The "
+            "command tianiso avo puts its results in the report and in well.las."
+        )
+
+
+@operator(
+    Description(
+        "Gathers as reflection coefficients, beside those that an inversion predicts",
+        {"gathers": "seismic", "result": "seismic"},
+        ("reflectivity", "fit", "incidence_angle"),
+    )
+)
+def avo_fit(gathers: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+    """The scaled gathers, the fit of `result` from `avo` to them, and their angles, lazily.
+
+    `gathers` may be any selection of those that were inverted. `fit` is NaN at the samples that
+    the inversion dropped.
+    """
+    _check_result(result)
+    amplitude = in_whole_gathers(time_gathers(gathers))
+    result = result.sel({dim: amplitude[dim].values for dim in position_dims(result)})
+    core = [gather_dim(amplitude), "time"]
+    # Only gathers that start late need the speeds above their first sample.
+    vp = result.coords.get("ray_vp", result.coords.get("background_vp"))
+    if vp is not None:
+        vp = vp.reset_coords(drop=True).rename({"time": "ray_time"} if "time" in vp.dims else {})
+    angles = gather_angles(amplitude, vp)
+    low, high = result.attrs["angles_deg"]
+    sines = xr.apply_ufunc(
+        lambda gather, angle: usable_sines(gather, angle, (low, high)),
+        amplitude.variable,
+        angles.variable,
+        input_core_dims=[core, core],
+        output_core_dims=[core],
+        vectorize=True,
+        dask="parallelized",
+        output_dtypes=[np.float32],
+    )
+    fit = xr.apply_ufunc(
+        lambda sine, vpvs, *m: sum(pp_rows(sine, vpvs)[..., k] * m[k] for k in range(3)),
+        sines,
+        *(result[name].variable for name in ("background_vpvs", "dvp", "dvs", "drho")),
+        dask="parallelized",
+        output_dtypes=[np.float32],
+    )
+    scaled = amplitude.variable / result.attrs["amplitude_scale"]
+    values = {"reflectivity": scaled, "fit": fit, "incidence_angle": angles.variable}
+    variables = {
+        name: (amplitude.dims, variable.set_dims(amplitude.sizes).data, attrs(name))
+        for name, variable in values.items()
+    }
+    return xr.Dataset(variables, amplitude.coords, gathers.attrs)
+
+
+@operator(
+    Description(
+        "An inversion at the well, beside the logs' own contrasts",
+        {"well": "logs", "result": "seismic"},
+        ("<contrast>_bandlimited", "<contrast>_seismic", "<contrast>_seismic_sd"),
+    )
+)
+def avo_at_well(well: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+    """Add to a well its contrasts in the seismic band and, beside them, `result` from `avo`.
+
+    The well needs its times, from `two_way_time`. The seismic curves are added only if `avo`
+    knew the well's position. They are moved by `result.attrs["well_lag_s"]`, to meet the logs,
+    and have the attrs `correlation` with the logs and `within_two_sd`, the fraction of the
+    logs' values that their error bars hold.
+    """
+    _check_result(result)
+    well = timed(well, None, None)
+    time, twt = result["time"].values, well["twt"].values
+    logged = TimeLogs.along(twt, well_rock(well)).contrasts(result.attrs["wavelet"], time)
+    logged = {name: trace for name, trace in logged.items() if np.isfinite(trace).any()}
+    traces = {f"{name}_bandlimited": trace for name, trace in logged.items()}
+    scores: dict[str, dict[str, float]] = {}
+    if "well_position" in result.attrs:
+        position = dict(zip(position_dims(result), result.attrs["well_position"], strict=True))
+        there, lag = result.sel(position).compute(), result.attrs["well_lag_s"]
+        for name in (name for name in CONTRASTS if {name, f"{name}_sd"} <= set(there)):
+            mean, sd = (delayed(there[key].values, time, -lag) for key in (name, f"{name}_sd"))
+            traces |= {f"{name}_seismic": mean, f"{name}_seismic_sd": sd}
+            if name in logged and np.isfinite(error := mean - logged[name]).any():
+                scores[f"{name}_seismic"] = {
+                    "correlation": correlation(mean, logged[name]),
+                    "within_two_sd": float(np.mean((abs(error) <= 2 * sd)[np.isfinite(error)])),
+                }
+    return well.assign(
+        {
+            name: (
+                "md",
+                np.interp(twt, time, trace, left=np.nan, right=np.nan),
+                attrs(name, **scores.get(name, {})),
+            )
+            for name, trace in traces.items()
+        }
+    )

@@ -1,0 +1,163 @@
+"""The smooth earth in which offsets become angles, and about which reflectivity is linear."""
+
+import numpy as np
+import xarray as xr
+
+from .._arrays import Array
+from .._errors import InputError, label, warn
+from .._vocabulary import attrs
+from ..inversion._background import blend, interval_speed, smooth
+from ..inversion._well import TimeLogs
+from ..physics._rays import incidence_angles
+from ..physics._rock import LEAST_VPVS, mudrock_vpvs
+from ._gathers import gather_dim, position_dims, whole_gather_chunks
+
+
+def _from_datum(time: Array) -> Array:
+    """The time axis, extended up to zero: rays cross the rock above the first sample too."""
+    step = time[1] - time[0]
+    return np.asarray(np.r_[time[0] - step * np.arange(max(time[0] // step, 0), 0, -1), time])
+
+
+def background_vp(
+    amplitude: xr.DataArray,
+    well: xr.Dataset | None,
+    velocity: xr.Dataset | None,
+    vp_m_s: float | None,
+) -> xr.DataArray | None:
+    """Interval P speed along `ray_time`: the gathers' time axis, from the datum down.
+
+    From a velocity volume it is lazy, and by position.
+    """
+    time = _from_datum(amplitude["time"].values.astype(float))
+    if velocity is not None and vp_m_s is not None:
+        raise InputError("Give --velocity or --vp-m-s, not both.")
+    if velocity is not None:
+        return _from_velocity(velocity, amplitude, time)
+    if vp_m_s is not None:
+        if not 1000 <= vp_m_s <= 9000:
+            raise InputError(f"The background speed must be 1000 to 9000 m/s, not {vp_m_s}.")
+        speed = np.full(time.size, float(vp_m_s))
+    elif well is not None:
+        depth, twt = well["twt"].attrs["curve_depth_m"], well["twt"].attrs["curve_twt_s"]
+        layers = 2 * np.diff(depth) / np.diff(twt)
+        speed = interval_speed(layers, (twt[1:] + twt[:-1]) / 2, "interval", time)
+    else:
+        return None
+    return xr.DataArray(speed, {"ray_time": ("ray_time", time, attrs("ray_time"))})
+
+
+def _from_velocity(velocity: xr.Dataset, amplitude: xr.DataArray, time: Array) -> xr.DataArray:
+    name = label(velocity, "The velocity")
+    axis = "depth" if "depth" in velocity.dims else "time"
+    kinds = {("vp", "time"): "interval", ("vrms", "time"): "rms", ("vp", "depth"): "interval-depth"}
+    variable = "vrms" if "vrms" in velocity else "vp"
+    if variable not in velocity or axis not in velocity.coords or (variable, axis) not in kinds:
+        raise InputError(f"{name} needs vp along time or depth, or vrms along time.")
+    values = velocity[variable].reset_coords(drop=True)
+    if all(values.sizes[dim] == 1 for dim in position_dims(values)):
+        values = values.squeeze(position_dims(values), drop=True).compute()
+    elif position_dims(values) != position_dims(amplitude):
+        raise InputError(
+            f"{name} is numbered by {' and '.join(position_dims(values))}, but the gathers by "
+            f"{' and '.join(position_dims(amplitude))}. Give a table of velocities instead."
+        )
+    else:
+        values = values.chunk(whole_gather_chunks(dict(values.sizes)))
+        for dim in position_dims(values):
+            values = _between_lines(values, dim, amplitude[dim].values, name)
+        chunks = amplitude.chunksizes or whole_gather_chunks(dict(amplitude.sizes))
+        values = values.chunk({dim: chunks[dim] for dim in position_dims(values)})
+    levels, kind = values[axis].values.astype(float), kinds[variable, axis]
+    speed: xr.DataArray = xr.apply_ufunc(
+        lambda trace: interval_speed(trace, levels, kind, time),
+        values,
+        input_core_dims=[[axis]],
+        output_core_dims=[["ray_time"]],
+        vectorize=True,
+        dask="parallelized",
+        output_dtypes=[float],
+        dask_gufunc_kwargs={"output_sizes": {"ray_time": time.size}},
+    )
+    return speed.assign_coords(ray_time=("ray_time", time, attrs("ray_time")))
+
+
+def _between_lines(values: xr.DataArray, dim: str, lines: Array, name: str) -> xr.DataArray:
+    """Interpolate a volume to other line numbers. A dead trace gives way to its neighbour."""
+    given = values[dim].values.astype(float)
+    margin = np.diff(given).max(initial=0)
+    if lines.min() < given[0] - margin or lines.max() > given[-1] + margin:
+        raise InputError(
+            f"{name} covers {dim} {given[0]:.0f} to {given[-1]:.0f}, but the gathers have "
+            f"{lines.min()} to {lines.max()}. Check its header bytes, or cut the gathers to it."
+        )
+    index = np.interp(lines, given, np.arange(given.size))
+    values = values.drop_vars(dim).where(lambda speed: speed > 0)
+    before, after = (values.isel({dim: f(index).astype(int)}) for f in (np.floor, np.ceil))
+    between = before + (after - before) * xr.DataArray(index % 1, dims=dim)
+    return between.fillna(before).fillna(after).assign_coords({dim: lines})
+
+
+def background_vpvs(
+    time: Array, vp: Array | None, logs: TimeLogs | None, stated: float | None
+) -> Array:
+    """Vp/Vs at each time: as `stated`, or else from the logs, and the mudrock line beyond them."""
+    if stated is not None:
+        if not LEAST_VPVS < stated < 10:
+            raise InputError(f"The background Vp/Vs must be between 1.155 and 10, not {stated}.")
+        return np.full(time.size, float(stated))
+    if vp is None:
+        raise InputError(
+            "With no well, the inversion needs a stated background. Give --vpvs, or a velocity "
+            "(--velocity or --vp-m-s) from which the mudrock line can tell it."
+        )
+    interval, measured = time[1] - time[0], np.full(time.size, np.nan)
+    if logs is not None:
+        # Over time, the plain mean of Vp/Vs is its transit-time average.
+        measured = smooth(logs.sampled(logs.rock.vpvs, time), interval)
+    if np.isnan(measured).all():
+        warn(
+            "There is no shear log, so the background Vp/Vs follows the mudrock line, which holds "
+            "for brine-filled sand and shale. To state it, use --vpvs."
+        )
+    return blend(measured, mudrock_vpvs(vp), interval)
+
+
+def gather_angles(amplitude: xr.DataArray, vp: xr.DataArray | None) -> xr.DataArray:
+    """The angle of incidence, in degrees, of every sample. It broadcasts against `amplitude`."""
+    across, samples = gather_dim(amplitude), amplitude.sizes["time"]
+    given = amplitude["angle" if "angle" in amplitude.coords else "offset"]
+    values = abs(given.reset_coords(drop=True).astype(float))
+    if amplitude.chunks and position_dims(values):
+        values = values.chunk({dim: amplitude.chunksizes[dim] for dim in values.dims})
+    if given.name == "angle":
+        return values.expand_dims(time=samples, axis=-1)
+    if vp is None:
+        raise InputError(
+            f"{label(amplitude, 'The seismic')} has offsets, and angles need velocities. Give "
+            "--well, --velocity or --vp-m-s; or --gather-axis angle if the offsets are angles."
+        )
+    time = vp["ray_time"].values
+
+    def trace(offsets: Array, speeds: Array) -> Array:
+        positions = np.broadcast_shapes(offsets.shape[:-1], speeds.shape[:-1])
+        offsets = np.broadcast_to(offsets, (*positions, offsets.shape[-1]))
+        angles = np.full((*offsets.shape, samples), np.nan, np.float32)
+        # One function of velocity serves the offsets of all the gathers at once.
+        for position in np.ndindex(*speeds.shape[:-1]):
+            if np.isfinite(speeds[position]).all():
+                found = incidence_angles(time, speeds[position], offsets[position].ravel())
+                angles[position] = found[:, -samples:].reshape(angles[position].shape)
+        return angles
+
+    angles: xr.DataArray = xr.apply_ufunc(
+        trace,
+        values,
+        vp,
+        input_core_dims=[[across], ["ray_time"]],
+        output_core_dims=[[across, "time"]],
+        dask="parallelized",
+        output_dtypes=[np.float32],
+        dask_gufunc_kwargs={"output_sizes": {"time": samples}},
+    )
+    return angles

@@ -1,0 +1,205 @@
+"""What a few gathers and the well tell of a survey: its wavelet, scale, noise and prior."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import Array, divide, rms
+from .._errors import InputError, warn
+from ..inversion._avo import Estimator, attribute_variance, prior_variance
+from ..inversion._noise import Noise, estimate_noise
+from ..inversion._prior import ASSUMED_DVP, Prior, trend_prior, well_prior
+from ..inversion._wavelet import statistical_wavelet
+from ..inversion._well import MOST_LAG_S, TimeLogs, best_lag, correlation
+from ..physics._reflectivity import pp_rows
+
+_SHORTEST_WINDOW_S = 0.06
+_ASSUMED_SIGNAL_TO_NOISE = 3.0
+_POOR_MATCH = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A few gathers, as arrays (gather, trace, time). `sines` is NaN for dropped samples.
+
+    If `at_well`, the first gather is the one at the well. `name` is for messages.
+    """
+
+    name: str
+    time: Array
+    amplitudes: Array
+    angles: Array
+    sines: Array
+    vpvs: Array
+    at_well: bool
+
+    @property
+    def interval(self) -> float:
+        return float(self.time[1] - self.time[0])
+
+    def stack(self, values: Array) -> Array:
+        """The mean across each gather of the samples that are kept."""
+        live = np.isfinite(self.sines).reshape(self.sines.shape + (1,) * (values.ndim - 3))
+        return divide(np.where(live, values, 0.0).sum(axis=1), live.sum(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """`window` marks the times that were used. `lag`, in s, and `match` compare the stack at the
+    well with its synthetic; `match` is NaN where there could be no comparison."""
+
+    estimator: Estimator
+    prior: Prior
+    wavelet: Array
+    window: Array
+    signal_to_noise: float
+    lag: float
+    match: float
+
+
+def calibrate(
+    sample: Sample,
+    logs: TimeLogs | None,
+    vp: Array | None,
+    *,
+    angle_range: tuple[float, float],
+    calibrated: bool,
+    scale: float | None,
+    signal_to_noise: float | None,
+) -> Calibration:
+    time, stacks = sample.time, sample.stack(sample.amplitudes)
+    window = _window(sample, logs, stacks)
+    span = slice(*np.flatnonzero(window)[[0, -1]] + (0, 1))
+    wavelet = statistical_wavelet(stacks[:, span], sample.interval)
+    contrasts: Mapping[str, Array] = {}
+    if logs is not None and vp is not None:
+        contrasts = {
+            name: np.where(window, trace, np.nan)
+            for name, trace in logs.contrasts(wavelet, time).items()
+        }
+        if not rms(contrasts["dvp"]) > 1e-6:
+            raise InputError("The sonic log is constant, so it says nothing of reflections.")
+        prior = well_prior(logs, contrasts, wavelet, time, vp, sample.vpvs)
+    else:
+        prior = trend_prior(ASSUMED_DVP, sample.vpvs)
+
+    # Powers are matched, and not waveforms, so that the scale does not depend on a tie.
+    rows = sample.stack(pp_rows(sample.sines, sample.vpvs))
+    linear = np.column_stack([contrasts.get(n, time * np.nan) for n in ("dvp", "dvs", "drho")])
+    used = slice(1) if sample.at_well else slice(None)
+    if prior.logged.any():
+        modelled = np.sum(rows * linear, axis=-1)
+    else:
+        power = np.einsum("...i,ij,...j", rows, prior.covariance, rows)
+        modelled = np.where(window, np.sqrt(power), np.nan)
+    ratio = rms((stacks + 0 * modelled)[used]) / rms(modelled[used])
+    if not ratio > 0:
+        raise InputError(f"{sample.name} is empty at the well, over the times of its logs.")
+    if calibrated:
+        _check_calibrated(sample.name, rms(stacks[:, window]), ratio if logs else 1)
+    if scale is None and not calibrated:
+        scale = ratio
+        if logs is None:
+            warn(
+                f"With no well, amplitudes are scaled so that dvp has an RMS near {ASSUMED_DVP}. "
+                "The attributes are right only up to one common factor: see --calibrated."
+            )
+    scale = scale or 1.0
+    if logs is None:
+        prior = trend_prior(ASSUMED_DVP * ratio / abs(scale), sample.vpvs)
+
+    signal = rms(stacks[:, window]) / abs(scale)
+    noise = _noise(sample, window, scale, signal, signal_to_noise)
+    lag, match = 0.0, np.nan
+    if sample.at_well and prior.logged.any():
+        lag, match = _compare(sample, stacks[0] / scale, modelled[0], scale, calibrated)
+    errors = prior.gradient_errors(sample.vpvs)
+    estimator = Estimator(prior.covariance, noise, errors, scale, angle_range)
+    return Calibration(
+        estimator, prior, wavelet, window, signal / rms(noise.sd[window]), lag, match
+    )
+
+
+def _window(sample: Sample, logs: TimeLogs | None, stacks: Array) -> Array:
+    """The times that have seismic and, if there is a well, its sonic log."""
+    live = np.isfinite(stacks).any(axis=0)
+    if logs is None:
+        return np.asarray(live)
+    window = live & logs.covers(logs.rock.vp, sample.time)
+    if window.sum() * sample.interval < _SHORTEST_WINDOW_S:
+        logged, seen = 1000 * logs.twt[np.isfinite(logs.rock.vp)], 1000 * sample.time[live]
+        raise InputError(
+            f"The sonic log runs from {logged[0]:.0f} to {logged[-1]:.0f} ms, and {sample.name} "
+            f"has data from {seen[0]:.0f} to {seen[-1]:.0f} ms. They must share at least "
+            f"{1000 * _SHORTEST_WINDOW_S:.0f} ms: check the checkshots and the seismic's start time."
+        )
+    return np.asarray(window)
+
+
+def _check_calibrated(name: str, size: float, ratio: float) -> None:
+    if size > 1:
+        raise InputError(
+            f"{name} has an RMS amplitude of {size:.3g}, so it does not hold reflection "
+            "coefficients. Leave out --calibrated."
+        )
+    if not 1 / 3 < ratio < 3:
+        warn(
+            f"{name} is said to be calibrated, but its amplitudes are {ratio:.3g} times the size "
+            "of the well's reflection coefficients."
+        )
+
+
+def _noise(
+    sample: Sample, window: Array, scale: float, signal: float, stated: float | None
+) -> Noise:
+    if stated is None:
+        noise = estimate_noise(sample.amplitudes / scale, sample.sines, sample.interval, window)
+        if noise is not None:
+            # Modelled data have no noise at all, and would be given infinite weight.
+            return replace(noise, sd=np.maximum(noise.sd, 1e-3 * signal))
+        stated = _ASSUMED_SIGNAL_TO_NOISE
+        warn(
+            "Two traces a gather leave no residual from which to measure noise. The error bars "
+            f"assume a signal-to-noise ratio of {stated:g}: set it with --signal-to-noise."
+        )
+    return Noise(np.full(sample.time.size, signal / stated), 0.0)
+
+
+def _compare(
+    sample: Sample, stack: Array, synthetic: Array, scale: float, calibrated: bool
+) -> tuple[float, float]:
+    lag, match = best_lag(stack, synthetic, sample.time)
+    reversed_match = best_lag(-stack, synthetic, sample.time)[1]
+    if reversed_match > max(match, _POOR_MATCH):
+        warn(
+            f"At the well, {sample.name} correlates with the logs at {match:.2f}, but at "
+            f"{reversed_match:.2f} with its sign reversed. If a rise in impedance is a trough in "
+            f"this survey, every attribute has the wrong sign: use --scale={-scale:.4g}."
+        )
+    if calibrated:
+        lag, match = 0.0, correlation(stack, synthetic)
+    if match < _POOR_MATCH:
+        shift = "with no shift" if calibrated else f"within {1000 * MOST_LAG_S:.0f} ms of its times"
+        warn(
+            f"At the well, {sample.name} correlates with the logs at only {match:.2f}, {shift}. "
+            "Check the well's position and checkshots, and the seismic's phase."
+        )
+    return lag, match
+
+
+def resolution(sample: Sample, found: Calibration, names: tuple[str, ...]) -> dict[str, Array]:
+    """For each attribute, the fraction of its prior variance that the gathers remove.
+
+    There are two figures: with the prior as it is, and with its correlations taken out, which
+    shows how much of the first is owed to the trends among the three contrasts.
+    """
+    fractions: dict[str, list[float]] = {name: [] for name in names}
+    for prior in (found.estimator.prior, np.diag(np.diag(found.estimator.prior))):
+        estimator = replace(found.estimator, prior=prior)
+        planes = estimator.invert(sample.amplitudes, sample.angles, sample.vpvs)
+        for name in names:
+            left = attribute_variance(planes, sample.vpvs, name)
+            left = left / prior_variance(prior, sample.vpvs, name)
+            fractions[name].append(1 - rms(np.sqrt(left[:, found.window])) ** 2)
+    return {name: np.array(pair) for name, pair in fractions.items()}
