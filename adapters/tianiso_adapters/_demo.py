@@ -4,6 +4,7 @@ The gathers hold exact coefficients at ray-traced angles, a Ricker wavelet, band
 a mute, a few dead traces and an arbitrary gain. The well is on the flank, and misses the gas.
 """
 
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -85,7 +86,8 @@ def _gather(tops: Array, rock: Rock) -> tuple[Array, Array]:
 def write_survey(gathers: Path, logs: Path, checkshots: Path) -> None:
     random = np.random.default_rng(7)
     tops, rock, sand, reservoir = _layers(random)
-    modelled = [_gather(*_column(tops, rock, reservoir, i, x)) for i in _ILINES for x in _XLINES]
+    bins = itertools.product(_ILINES.tolist(), _XLINES.tolist())
+    modelled = [_gather(*_column(tops, rock, reservoir, i, x)) for i, x in bins]
     shape = (_ILINES.size, _XLINES.size, _OFFSETS.size, _TIME.size)
     signal, live = (np.reshape(part, shape) for part in zip(*modelled, strict=True))
     noise = convolve1d(random.normal(size=shape), ricker(np.arange(-12, 13) * 0.004, _FREQUENCY_HZ))

@@ -137,7 +137,7 @@ def attribute_sd(
     variance = attribute_variance(planes, vpvs, name)
     explained = np.maximum(prior_variance(prior, vpvs, name) - variance, 0)
     nonlinear = relative_error * attribute(planes, vpvs, name)
-    return np.sqrt(variance + mismatch * explained + nonlinear**2).astype(np.float32)
+    return np.asarray(np.sqrt(variance + mismatch * explained + nonlinear**2), np.float32)
 
 
 def misfit(planes: Array) -> Array:

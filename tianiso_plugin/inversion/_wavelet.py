@@ -21,7 +21,10 @@ def statistical_wavelet(traces: Array, interval: float) -> Array:
     autocorrelation = np.zeros(size)
     autocorrelation[lags] = fft.irfft(power, size)[lags] * signal.windows.tukey(lags.size, 0.8)
     amplitude = np.sqrt(np.maximum(fft.rfft(autocorrelation).real, 0))
-    wavelet = fft.irfft(amplitude, size)[lags] * signal.windows.tukey(lags.size, 0.5)
+    taper = signal.windows.tukey(lags.size, 0.5)
+    wavelet = fft.irfft(amplitude, size)[lags] * taper
+    # Smoothing the spectrum leaks power down to 0 Hz, where seismic has none.
+    wavelet -= taper * wavelet.sum() / taper.sum()
     return np.asarray(wavelet / wavelet[half])
 
 

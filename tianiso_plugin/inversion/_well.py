@@ -16,6 +16,9 @@ _UNSEEN_GAP_S = 0.01
 #: Logs and seismic are compared at the best lag within this.
 MOST_LAG_S = 0.016
 
+#: Below this correlation, a trace accounts for less than a quarter of another's variance.
+POOR_MATCH = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class TimeLogs:

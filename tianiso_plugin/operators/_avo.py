@@ -199,7 +199,7 @@ def _sample(
     vpvs = background_vpvs(time, typical, logs, stated_vpvs)
     if np.any(low := vpvs < LEAST_VPVS_FOR_POISSON):
         warn(
-            f"The background Vp/Vs is below {LEAST_VPVS_FOR_POISSON} at {low.sum()} time sample(s), "
+            f"The background Vp/Vs is below {LEAST_VPVS_FOR_POISSON} at {low.sum()} sample(s), "
             "where Poisson's ratio and lambda are near zero. dpoisson and dlambda are masked there."
         )
 
@@ -274,4 +274,4 @@ def _verdict(full: float, alone: float) -> str:
         return "nothing: it is masked"
     if min(full, alone) >= 0.75:
         return "the data"
-    return "the data and the prior's trends" if min(full, alone) >= 0.5 else "mostly the prior"
+    return "the data and the prior" if min(full, alone) >= 0.5 else "mostly the prior"

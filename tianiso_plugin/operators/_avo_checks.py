@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._registry import Description, operator
 from .._vocabulary import CONTRASTS, attrs
 from ..inversion._avo import usable_sines
-from ..inversion._well import TimeLogs, correlation, delayed
+from ..inversion._well import POOR_MATCH, TimeLogs, correlation, delayed
 from ..physics._reflectivity import pp_rows
 from ._background import gather_angles
 from ._gathers import gather_dim, in_whole_gathers, position_dims, time_gathers
@@ -105,6 +105,10 @@ def avo_at_well(well: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
                     "correlation": correlation(mean, logged[name]),
                     "within_two_sd": float(np.mean((abs(error) <= 2 * sd)[np.isfinite(error)])),
                 }
+    poor = {name: s["correlation"] for name, s in scores.items() if s["correlation"] < POOR_MATCH}
+    if poor:
+        listed = ", ".join(f"{name.removesuffix('_seismic')} ({r:.2f})" for name, r in poor.items())
+        warn(f"These correlate poorly with the logs at the well, so do not rely on them: {listed}.")
     return well.assign(
         {
             name: (

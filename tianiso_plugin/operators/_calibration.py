@@ -11,12 +11,12 @@ from ..inversion._avo import Estimator, attribute_variance, prior_variance
 from ..inversion._noise import Noise, estimate_noise
 from ..inversion._prior import ASSUMED_DVP, Prior, trend_prior, well_prior
 from ..inversion._wavelet import statistical_wavelet
-from ..inversion._well import MOST_LAG_S, TimeLogs, best_lag, correlation
+from ..inversion._well import MOST_LAG_S, POOR_MATCH, TimeLogs, best_lag, correlation
 from ..physics._reflectivity import pp_rows
 
 _SHORTEST_WINDOW_S = 0.06
+_WAVELET_WINDOW_S = 1.0
 _ASSUMED_SIGNAL_TO_NOISE = 3.0
-_POOR_MATCH = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,9 @@ def calibrate(
 ) -> Calibration:
     time, stacks = sample.time, sample.stack(sample.amplitudes)
     window = _window(sample, logs, stacks)
-    span = slice(*np.flatnonzero(window)[[0, -1]] + (0, 1))
+    # A short log has too few reflections for their spectrum to be white, so more is taken.
+    top, base = time[window][[0, -1]]
+    span = abs(time - (top + base) / 2) <= max(base - top, _WAVELET_WINDOW_S) / 2
     wavelet = statistical_wavelet(stacks[:, span], sample.interval)
     contrasts: Mapping[str, Array] = {}
     if logs is not None and vp is not None:
@@ -132,7 +134,13 @@ def _window(sample: Sample, logs: TimeLogs | None, stacks: Array) -> Array:
         raise InputError(
             f"The sonic log runs from {logged[0]:.0f} to {logged[-1]:.0f} ms, and {sample.name} "
             f"has data from {seen[0]:.0f} to {seen[-1]:.0f} ms. They must share at least "
-            f"{1000 * _SHORTEST_WINDOW_S:.0f} ms: check the checkshots and the seismic's start time."
+            f"{1000 * _SHORTEST_WINDOW_S:.0f} ms: check the checkshots and the start time."
+        )
+    if window.sum() < live.sum() / 2:
+        top, base = 1000 * sample.time[window][[0, -1]]
+        warn(
+            f"The logs cover only {top:.0f} to {base:.0f} ms. Elsewhere their scale and prior are "
+            "carried on unchanged, and the results are less sure than their error bars say."
         )
     return np.asarray(window)
 
@@ -171,7 +179,7 @@ def _compare(
 ) -> tuple[float, float]:
     lag, match = best_lag(stack, synthetic, sample.time)
     reversed_match = best_lag(-stack, synthetic, sample.time)[1]
-    if reversed_match > max(match, _POOR_MATCH):
+    if reversed_match > max(match, POOR_MATCH):
         warn(
             f"At the well, {sample.name} correlates with the logs at {match:.2f}, but at "
             f"{reversed_match:.2f} with its sign reversed. If a rise in impedance is a trough in "
@@ -179,7 +187,7 @@ def _compare(
         )
     if calibrated:
         lag, match = 0.0, correlation(stack, synthetic)
-    if match < _POOR_MATCH:
+    if match < POOR_MATCH:
         shift = "with no shift" if calibrated else f"within {1000 * MOST_LAG_S:.0f} ms of its times"
         warn(
             f"At the well, {sample.name} correlates with the logs at only {match:.2f}, {shift}. "

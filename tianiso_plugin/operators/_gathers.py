@@ -155,4 +155,4 @@ def combine_stacks(*stacks: xr.Dataset, angles_deg: Sequence[float]) -> xr.Datas
     angle = xr.DataArray(np.sort(angles_deg).astype(float), dims="angle", attrs=attrs("angle"))
     joined = xr.concat(parts, angle, coords="minimal", compat="override", join="exact")
     joined = joined.transpose(..., "angle", first["amplitude"].dims[-1]).chunk(angle=-1)
-    return joined.to_dataset().assign_attrs(first.attrs)
+    return xr.Dataset({"amplitude": joined}, attrs=first.attrs)

@@ -55,7 +55,8 @@ class _Geometry:
             # The well is vertical down to the first station, unless the survey gives its depth.
             first = self.deviation["tvd"].values[0] if "tvd" in self.deviation else survey[0][0]
             below = first + vertical_depth(survey[0], survey[1], survey[2], md)
-            return np.where(md < survey[0][0], np.interp(md, [0, survey[0][0]], [0, first]), below)
+            above = np.interp(md, [0, survey[0][0]], [0, first])
+            return np.asarray(np.where(md < survey[0][0], above, below))
         if (stations := self._stations) is not None:
             slopes = np.diff(stations[1]) / np.diff(stations[0])
             return extended(md, *stations, (slopes[0], slopes[-1]))

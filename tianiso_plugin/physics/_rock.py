@@ -48,35 +48,35 @@ class Rock:
 
     @property
     def vpvs(self) -> Array:
-        return self.vp / self.vs
+        return np.asarray(self.vp / self.vs)
 
     @property
     def poisson(self) -> Array:
-        return (self.vpvs**2 - 2) / (2 * (self.vpvs**2 - 1))
+        return np.asarray((self.vpvs**2 - 2) / (2 * (self.vpvs**2 - 1)))
 
     @property
     def shear_modulus(self) -> Array:
-        return self.rho * self.vs**2
+        return np.asarray(self.rho * self.vs**2)
 
     @property
     def lame_lambda(self) -> Array:
-        return self.rho * (self.vp**2 - 2 * self.vs**2)
+        return np.asarray(self.rho * (self.vp**2 - 2 * self.vs**2))
 
     @property
     def bulk_modulus(self) -> Array:
-        return self.rho * (self.vp**2 - 4 / 3 * self.vs**2)
+        return np.asarray(self.rho * (self.vp**2 - 4 / 3 * self.vs**2))
 
     @property
     def young_modulus(self) -> Array:
-        return 2 * self.shear_modulus * (1 + self.poisson)
+        return np.asarray(2 * self.shear_modulus * (1 + self.poisson))
 
     @property
     def p_impedance(self) -> Array:
-        return self.rho * self.vp
+        return np.asarray(self.rho * self.vp)
 
     @property
     def s_impedance(self) -> Array:
-        return self.rho * self.vs
+        return np.asarray(self.rho * self.vs)
 
 
 def mudrock_vpvs(vp: Array) -> Array:

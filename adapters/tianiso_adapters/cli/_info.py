@@ -49,11 +49,9 @@ def _axes(dataset: xr.Dataset) -> None:
 
 def _segy(path: Path, flags: Flags) -> None:
     layout = read_layout(path, flags.sample_format)
-    order = "big" if layout.order == ">" else "little"
+    order, unit = "big" if layout.order == ">" else "little", "feet" if layout.in_feet else "metres"
     _say(f"{path.name}: SEG-Y, {layout.traces} traces of {layout.samples} samples")
-    _say(
-        f"  {FORMATS[layout.format][0]}, {order}-endian, in {'feet' if layout.in_feet else 'metres'}"
-    )
+    _say(f"  {FORMATS[layout.format][0]}, {order}-endian, in {unit}")
     _say("\nText header")
     _say("\n".join(f"  {line}" for line in layout.text.splitlines() if line[3:].strip()))
     words = header_words(layout)

@@ -52,14 +52,12 @@ def recognise(
             if name in _ESSENTIAL or name in chosen:
                 problems.append(str(error))
             continue
-        if name in _ESSENTIAL:
-            if others := [
-                m for m in candidates if _differs(values, curves[m][1], unit_of[m], name)
-            ]:
-                warn(
-                    f"{file}: {name} is read from {mnemonic}, and not from {', '.join(others)}. To "
-                    f"choose, use --curve {name}={others[0]}."
-                )
+        others = [m for m in candidates if _differs(values, curves[m][1], unit_of[m], name)]
+        if others and name in _ESSENTIAL:
+            warn(
+                f"{file}: {name} is read from {mnemonic}, and not from {', '.join(others)}. To "
+                f"choose, use --curve {name}={others[0]}."
+            )
         possible = (values >= quantity.limits[0]) & (values <= quantity.limits[1])
         count = int(np.sum(np.isfinite(curves[mnemonic][1]) & ~possible))
         if count and name in _ESSENTIAL:

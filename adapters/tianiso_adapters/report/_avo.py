@@ -8,6 +8,7 @@ import xarray as xr
 
 from tianiso_plugin import avo_fit
 from tianiso_plugin._vocabulary import AVO_ATTRIBUTES
+from tianiso_plugin.inversion._well import POOR_MATCH
 from tianiso_plugin.operators._gathers import gather_dim, position_dims, sample_gathers
 
 from ._page import Section
@@ -94,9 +95,7 @@ def _resolution(figures: Mapping[str, Any]) -> Section:
         f"Mostly from the prior: {listed('comes_from', lambda v: v == 'mostly the prior')}. "
     )
     if compared:
-        text += (
-            f"A poor match to the logs (below 0.5): {listed('correlation', lambda v: v < 0.5)}. "
-        )
+        text += f"A poor match to the logs: {listed('correlation', lambda v: v < POOR_MATCH)}. "
     text += (
         "The table gives the share of each attribute's prior variance that the gathers remove, "
         "with and without the prior's correlations between Vp, Vs and density. What rests on those "

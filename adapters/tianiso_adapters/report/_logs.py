@@ -18,8 +18,8 @@ def log_sections(well: xr.Dataset, figures: Mapping[str, Any]) -> list[Section]:
     found = [
         Section(
             f"Well {figures['well_name']}",
-            f"Of {figures['samples']} samples, {figures['impossible_samples']} have a Vp/Vs that no "
-            "rock has, and are null in the new curves. The input's own curves are unchanged.",
+            f"Of {figures['samples']} samples, {figures['impossible_samples']} have a Vp/Vs that "
+            "no rock has, and are null in the new curves. The input's own curves are unchanged.",
             read,
             tracks(
                 well,

@@ -68,7 +68,7 @@ def word_at(byte: int) -> tuple[int, str]:
 def scaled(values: Array, scalar: Array) -> Array:
     """Apply a SEG-Y scalar: a negative one divides, a positive one multiplies, and zero is one."""
     size = np.maximum(np.abs(scalar.astype(float)), 1)
-    return np.where(scalar < 0, values / size, values * size)
+    return np.asarray(np.where(scalar < 0, values / size, values * size))
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class Layout:
             return np.asarray(segyio.tools.native(words, format=1, copy=False))
         if stored["data"].dtype.kind == "f":
             return np.asarray(stored["data"])
-        return np.ldexp(stored["data"].astype(float), -stored["weight"].astype(np.int32)[:, None])
+        return np.asarray(stored["data"] * 0.5 ** stored["weight"][:, None].astype(float))
 
 
 def is_segy(path: Path) -> bool:

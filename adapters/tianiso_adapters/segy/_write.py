@@ -53,7 +53,8 @@ def write_segy(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) 
         folder, files = path, [f"{name}.sgy" for name in names]
 
     with staged(folder, files, [dataset.attrs.get("source", "")], overwrite) as stage:
-        sources, targets = [], []
+        sources: list[xr.DataArray] = []
+        targets: list[_Target] = []
         for name, file in zip(names, files, strict=True):
             volume = _in_file_order(dataset[name])
             # Variables of one shape share their headers, which are as large as the survey's map.
@@ -118,7 +119,7 @@ def _trace_words(volume: xr.DataArray, dataset: xr.Dataset) -> dict[str, Array]:
 
     def spread(name: str, over: list[str] | None = None) -> Array:
         sizes = {dim: volume.sizes[dim] for dim in over or dims}
-        values = volume[name].variable.set_dims(sizes).values.astype(float)
+        values: Array = volume[name].variable.set_dims(sizes).values.astype(float)  # type: ignore[no-untyped-call]
         return values.reshape(values.shape + (1,) * (len(dims) - values.ndim))
 
     levels = volume[axis].values.astype(float) * (1000 if axis == "time" else 1 / length)
@@ -171,7 +172,7 @@ def _text_header(volume: xr.DataArray, dataset: xr.Dataset, revision: int) -> by
     if "amplitude_scale" in dataset.attrs:
         paragraphs += [
             "Contrasts are difference over mean, lower less upper, in the seismic band.",
-            f"A reflection coefficient of 1 is an amplitude of {dataset.attrs['amplitude_scale']:g}.",
+            f"Input amplitudes were divided by {dataset.attrs['amplitude_scale']:g}.",
         ]
     paragraphs += str(dataset.attrs.get("history", "")).splitlines()[::-1]
     text = [
@@ -193,7 +194,7 @@ class _Target:
         samples, grid = block.shape[-1], self.words["samples"].shape
         data = {"data": (TRACE_HEADER_BYTES + 1, f"({samples},)f4")}
         kind = record({**TRACE_WORDS, **data}, ">", TRACE_HEADER_BYTES + 4 * samples)
-        traces = np.zeros(block.shape[:-1], kind)
+        traces: Array = np.zeros(block.shape[:-1], kind)
         for name, values in self.words.items():
             traces[name] = values[key[:-1]]
         known = np.isfinite(block)

@@ -143,7 +143,7 @@ def _decimal_mark(cells: list[str]) -> str:
     last = [(re.findall("[.,]", cell)[-1], cell) for cell in numbers if re.search("[.,]", cell)]
     sure = Counter(m for m, cell in last if not re.fullmatch(grouped % re.escape(m), cell))
     if sure:
-        return sure.most_common(1)[0][0]
+        return str(sure.most_common(1)[0][0])
     return "" if any(mark == "," for mark, _ in last) else "."
 
 
@@ -216,11 +216,11 @@ def read_table(path: Path) -> Table:
     data = {k: row for k, row in rows.items() if k >= first and (shapes[k] or k < like[-1])}
     width = max(max(j for j, cell in enumerate(rows[k]) if cell) + 1 for k in like)
     for k, row in data.items():
-        if any(row[width:]) or (delimiter == " " and len(row) != width):
-            if delimiter == " " or len(row) > len(rows[like[0]]):
-                raise InputError(
-                    f"{path.name}, line {k + 1} has {len(row)} values, and the other rows {width}."
-                )
+        # Between spaces, there is no telling which value is the one that is missing.
+        if len(row) != width if delimiter == " " else any(row[len(rows[like[0]]) :]):
+            raise InputError(
+                f"{path.name}, line {k + 1} has {len(row)} values, and the other rows {width}."
+            )
     titles = _titles(lines[:first], delimiter, width if delimiter == " " else len(rows[like[0]]))
     cells = [[row[j] if j < len(row) else "" for row in data.values()] for j in range(width)]
     columns = [Column(title, column) for title, column in zip(titles, cells, strict=False)]

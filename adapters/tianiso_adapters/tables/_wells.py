@@ -16,7 +16,7 @@ from .._units import stated_depth_size
 from ._parse import Column, Table, read_table
 
 _DEPTHS = {
-    "tvdss": r"tvd ?(ss|msl)|tvd (sub ?sea|below msl)|ss ?tvd|sub ?sea|depth (tvd ?)?ss|z|elevation",
+    "tvdss": r"tvd ?(ss|msl)|tvd (sub ?sea|below msl)|ss ?tvd|sub ?sea|depth (tvd ?)?ss|z|elev\w*",
     "md": r"md(r?kb|rt|df)?|measured ?depth|depth md|dept|ahd",
     "tvd": r"tvd(r?kb|rt|df)?|(true )?vertical depth|depth tvd",
     "depth": r"depth",
