@@ -8,10 +8,12 @@ from .._arrays import Array, divide
 from ..physics._contrasts import attribute_weights
 from ..physics._reflectivity import pp_rows
 from ._noise import Noise
+from ._prior import Prior
 
-#: `Estimator.invert` gives ten planes: the mean, the covariance's upper triangle, the misfit.
-PLANES = 10
-MEAN, COVARIANCE, MISFIT = slice(0, 3), slice(3, 9), 9
+#: The planes that `Estimator.invert` gives: the mean, the covariance's upper triangle, the
+#: covariance with the gradient's error, and the misfit.
+PLANES = 13
+MEAN, COVARIANCE, WITH_ERROR, MISFIT = slice(0, 3), slice(3, 9), slice(9, 12), 12
 _UPPER = np.triu_indices(3)
 
 
@@ -66,7 +68,7 @@ class Estimator:
         # The weights do not depend on amplitudes, so they are carried from gather to gather and
         # made anew only at the times where the geometry, the mute or the background changes.
         weights, rows = np.zeros((samples, 3, fold)), np.zeros((samples, fold, 3))
-        covariance = np.zeros((samples, 3, 3))
+        covariance = np.zeros((samples, 3, 4))
         known = np.full((samples, fold + 1), np.inf)
         for position in np.ndindex(*positions):
             gather, ratio = gathers[position], vpvs[position]
@@ -86,6 +88,7 @@ class Estimator:
             planes = result[position]
             planes[:, MEAN] = mean[..., 0]
             planes[:, COVARIANCE] = covariance[:, _UPPER[0], _UPPER[1]]
+            planes[:, WITH_ERROR] = covariance[..., 3]
             planes[:, MISFIT] = np.sqrt(divide(np.sum((data - rows @ mean) ** 2, (1, 2)), count))
             planes[count == 0] = np.nan
         return result
@@ -104,7 +107,7 @@ class Estimator:
         precision = np.eye(4)
         precision[:3, :3] = np.linalg.inv(self.prior)
         covariance = np.linalg.inv(weighted @ rows + precision)
-        return (covariance @ weighted)[:, :3], covariance[:, :3, :3], rows[..., :3]
+        return (covariance @ weighted)[:, :3], covariance[:, :3], rows[..., :3]
 
 
 def attribute(planes: Array, vpvs: Array, name: str) -> Array:
@@ -125,19 +128,20 @@ def prior_variance(prior: Array, vpvs: Array, name: str) -> Array:
     return np.asarray(np.einsum("...i,ij,...j", weights, prior, weights))
 
 
-def attribute_sd(
-    planes: Array, vpvs: Array, name: str, prior: Array, relative_error: Array, mismatch: float
-) -> Array:
+def attribute_sd(planes: Array, vpvs: Array, name: str, prior: Prior, mismatch: float) -> Array:
     """The standard deviation of an attribute: the posterior's, and two errors outside it.
 
-    Its weights are those of the background and not of the rock, which errs in proportion to the
-    attribute. And a fraction `mismatch` of the variance that the data account for is noise that
-    looks like signal, such as multiples, or comes of a wrong phase.
+    Its weights are those of the background and not of the rock. The gradient errs for the same
+    reason, and the two errors partly cancel. And a fraction `mismatch` of the variance that the
+    data account for is noise that looks like signal, such as multiples.
     """
     variance = attribute_variance(planes, vpvs, name)
-    explained = np.maximum(prior_variance(prior, vpvs, name) - variance, 0)
-    nonlinear = relative_error * attribute(planes, vpvs, name)
-    return np.asarray(np.sqrt(variance + mismatch * explained + nonlinear**2), np.float32)
+    explained = np.maximum(prior_variance(prior.covariance, vpvs, name) - variance, 0)
+    shared, rest = prior.attribute_errors(name)
+    with_error = np.einsum("...i,...i", planes[..., WITH_ERROR], attribute_weights(name, vpvs))
+    variance = np.maximum(variance + 2 * shared * with_error + shared**2, 0)
+    variance += mismatch * explained + (rest * attribute(planes, vpvs, name)) ** 2
+    return np.asarray(np.sqrt(variance), np.float32)
 
 
 def misfit(planes: Array) -> Array:

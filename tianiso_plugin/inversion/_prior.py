@@ -15,10 +15,10 @@ from ._well import TimeLogs
 #: The size of Δα/α that is assumed when neither a well nor calibrated amplitudes give it.
 ASSUMED_DVP = 0.05
 
-#: The relative error assumed for the gradient, and for the attributes whose weights depend on
-#: Vp/Vs, where no log measures it. An error of 5 to 10 % in the background Vp/Vs gives it.
-ASSUMED_ERROR = 0.2
-DEPEND_ON_VPVS = ("dpoisson", "dlambda", "dkappa")
+#: The relative errors assumed for whatever has weights that depend on Vp/Vs, where no log
+#: measures them. An error of 5 to 10 % in the background Vp/Vs gives them.
+_ASSUMED_IN_GRADIENT = 0.2
+_ASSUMED_ERRORS = {"dpoisson": 0.2, "dlambda": 0.2, "dkappa": 0.1}
 
 #: The trends count for this many independent samples of the well: one more than the unknowns,
 #: the fewest that keep a short log, or one computed from another, from ruling any rock out.
@@ -31,25 +31,27 @@ _TEST_ANGLE_DEG = 30.0
 class Prior:
     """The covariance of (Δα/α, Δβ/β, Δρ/ρ), and the errors of linearisation.
 
-    `gradient_error` is a standard deviation, and `relative_error` a fraction of each attribute
-    that depends on Vp/Vs. They were measured at the times marked in `logged`.
+    `gradient_error` is a standard deviation. Each attribute that depends on Vp/Vs has a pair of
+    `errors`: what goes with one standard deviation of the gradient's error, and the rest, as a
+    fraction of the attribute. All were measured at the times marked in `logged`.
     """
 
     covariance: Array
     logged: Array
     gradient_error: float
-    relative_error: Mapping[str, float]
+    errors: Mapping[str, tuple[float, float]]
 
     def gradient_errors(self, vpvs: Array) -> Array:
         weights = attribute_weights("gradient", np.nanmedian(vpvs))
-        assumed = ASSUMED_ERROR * np.sqrt(weights @ self.covariance @ weights)
+        assumed = _ASSUMED_IN_GRADIENT * np.sqrt(weights @ self.covariance @ weights)
         return np.where(self.logged, self.gradient_error, max(assumed, self.gradient_error))
 
-    def relative_errors(self, name: str) -> Array:
-        if name not in DEPEND_ON_VPVS:
-            return np.zeros(self.logged.size)
-        measured = self.relative_error.get(name, ASSUMED_ERROR)
-        return np.where(self.logged, measured, max(ASSUMED_ERROR, measured))
+    def attribute_errors(self, name: str) -> tuple[Array, Array]:
+        """An attribute's pair of errors at each time."""
+        assumed = _ASSUMED_ERRORS.get(name, 0.0)
+        shared, rest = self.errors.get(name, (0.0, assumed))
+        # Half of what is assumed stays even there: the background changes away from the well.
+        return shared * self.logged, np.maximum(rest, np.where(self.logged, assumed / 2, assumed))
 
 
 def trend_prior(dvp: float, vpvs: Array) -> Prior:
@@ -86,12 +88,15 @@ def well_prior(
 
     sine = np.sin(np.radians(_TEST_ANGLE_DEG))
     exact = logs.synthetic(sine / vp, wavelet, time)
-    gradient_error = rms(exact - np.sum(pp_rows(sine, vpvs) * linear, axis=1)) / sine**2
-    relative_error = {}
-    for name in DEPEND_ON_VPVS:
+    in_gradient = (exact - np.sum(pp_rows(sine, vpvs) * linear, axis=1)) / sine**2
+    gradient_error, errors = rms(in_gradient), {}
+    for name in _ASSUMED_ERRORS:
         error = contrasts[name] - np.sum(attribute_weights(name, vpvs) * linear, axis=1)
-        size = rms(contrasts[name][np.isfinite(error)])
+        known = np.isfinite(error)
+        size = rms(contrasts[name][known])
         # Rocks of one Vp/Vs have no Δσ/σ to measure a relative error against.
         if size > 0.01 * np.sqrt(measured[0, 0]):
-            relative_error[name] = rms(error) / size
-    return Prior(covariance, logged, gradient_error, relative_error)
+            unit = in_gradient[known] / gradient_error
+            shared = float(error[known] @ unit / (unit @ unit))
+            errors[name] = shared, rms(error[known] - shared * unit) / size
+    return Prior(covariance, logged, gradient_error, errors)

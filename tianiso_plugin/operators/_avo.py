@@ -250,8 +250,7 @@ def _volumes(
             posterior.attribute_sd,
             vpvs=vpvs,
             name=name,
-            prior=found.prior.covariance,
-            relative_error=found.prior.relative_errors(name),
+            prior=found.prior,
             mismatch=mismatch,
         )
     volumes = {

@@ -52,7 +52,7 @@ def time_gathers(gathers: xr.Dataset) -> xr.DataArray:
 def whole_gather_chunks(sizes: dict[Hashable, int]) -> dict[Hashable, int]:
     """Chunks of about 16 MB that hold whole gathers, and whole inlines where they fit."""
     chunks = {dim: size for dim, size in sizes.items() if dim not in POSITION_DIMS}
-    # An inversion gives ten values a sample, however low the fold.
+    # An inversion gives ten values or more a sample, however low the fold.
     fold = max([10, *(size for dim, size in chunks.items() if dim in GATHER_DIMS)])
     samples = int(np.prod([size for dim, size in chunks.items() if dim not in GATHER_DIMS]))
     room = _CHUNK_SAMPLES // (fold * samples)
