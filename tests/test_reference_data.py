@@ -1,0 +1,89 @@
+"""The commands on modelled surveys whose answers were computed elsewhere, and on field data."""
+
+import lasio
+import numpy as np
+import pytest
+import segyio
+
+from earth import ricker
+
+TARGETS = {"dpoisson": 0.18, "dlambda": 0.18, "dkappa": 0.20, "dvs": 0.25, "dvp": 0.40}
+
+
+def cube(path):
+    with segyio.open(path, ignore_geometry=True) as file:
+        return file.trace.raw[:], file.samples
+
+
+class Survey:
+    def __init__(self, folder):
+        self.folder, self.truth = folder, np.load(folder / "truth.npz")
+        self.well = ["--well", folder / "well.las", "--checkshots", folder / "checkshots.csv"]
+
+    def misses(self, done, name, xlines=slice(0, 4)):
+        """The error of a result, and the share of true values within two standard deviations."""
+        assert done.status == 0, done.err
+        (found, time), (sd, _) = (cube(done.folder / f"{name}{end}.sgy") for end in ("", "_sd"))
+        window = (slice(None), xlines, (time >= 1000) & (time <= 1700))
+        truth = self.truth[name]
+        found, sd, truth = (x.reshape(truth.shape)[window] for x in (found, sd, truth))
+        error = np.linalg.norm(found - truth) / np.linalg.norm(truth)
+        return error, np.mean(abs(found - truth) <= 2 * sd)
+
+
+def test_the_known_survey_is_inverted_within_its_targets(command, shared):
+    survey = Survey(shared / "known/survey")
+    done = command("avo", survey.folder / "pp.sgy", *survey.well, "--calibrated", "--no-report")
+    for name, target in TARGETS.items():
+        error, covered = survey.misses(done, name)
+        assert error <= target and 0.85 <= covered <= 0.995, name
+
+
+@pytest.mark.parametrize(
+    "name", ["P-135_out.LAS", "R-39.las", "heimdal-2.las", "stoneley-slowness.las", "volve_F-10*"]
+)
+def test_field_logs_keep_their_curves_and_gain_new_ones(command, shared, name):
+    (path,) = (shared / "field/logs").glob(name)
+    done = command("logs", path, "--no-report")
+    before, after = lasio.read(path), lasio.read(done.folder / "well.las")
+    for curve in before.curves:
+        np.testing.assert_array_equal(after[curve.mnemonic], curve.data)
+    assert np.isfinite(after["DVP_VP"]).any()
+    assert ("DK_K" in after.curvesdict) == (not done.summary["missing_logs"])
+
+
+def test_a_field_log_with_the_wrong_units_is_refused(command, shared):
+    assert command("logs", shared / "field/logs/heimdal-5.las").refused("unit")
+
+
+def volve_correlation(done, name):
+    """With the logs' contrast under a 15 Hz Ricker, at the best lag within 16 ms."""
+    las = lasio.read(done.folder / "well.las")
+    logs = []
+    for mnemonic in ("DT", "DTS", "RHOB"):
+        known = las[mnemonic] > 0
+        logs.append(np.interp(las.index, las.index[known], las[mnemonic][known]))
+    m, mu = logs[2] / logs[0] ** 2, logs[2] / logs[1] ** 2
+    values = m - {"dkappa": 4 / 3, "dlambda": 2}[name] * mu
+    spikes, twt = 2 * np.diff(values) / (values[1:] + values[:-1]), las["TWT"][1:]
+    (trace,), time = cube(done.folder / f"{name}.sgy")
+    window, timed = (time >= 2500) & (time <= 2760), np.isfinite(twt)
+    return max(
+        np.corrcoef(
+            trace[window],
+            ricker((time[window, None] - twt[timed] - lag) / 1000, 15) @ spikes[timed],
+        )[0, 1]
+        for lag in range(-16, 17)
+    )
+
+
+def test_volve_matches_its_logs(command, shared):
+    volve = shared / "field/volve"
+    done = command(
+        "avo", volve / "gather.sgy", "--gather-axis", "angle", "--angles-deg", "5:35",
+        "--well", volve / "well.las", "--checkshots", volve / "checkshots.txt",
+        "--deviation", volve / "deviation.txt",
+    )  # fmt: skip
+    assert "report.html" in done.summary["files"]
+    assert volve_correlation(done, "dkappa") >= 0.75
+    assert volve_correlation(done, "dlambda") >= 0.65
