@@ -1,17 +1,18 @@
 """`tianiso demo`: `tianiso avo`, run on the files of a modelled survey."""
 
-import inspect
 from types import SimpleNamespace as Flags
 
 from .._demo import WELL_POSITION, write_survey
-from . import _app, _avo
+from . import _avo
 from ._results import results
+from .usage import all_flags
+from .usage._seismic import avo
 
 _INPUTS = ("gathers.sgy", "logs.las", "checkshots.csv")
 
 
 def run(flags: Flags) -> None:
-    defaults = {name: p.default for name, p in inspect.signature(_app.avo).parameters.items()}
+    defaults = {name: p.default for name, p in all_flags(avo).items()}
     job = Flags(**defaults | vars(flags))
     job.well, job.at = flags.output / _INPUTS[1], ",".join(map(str, WELL_POSITION))
     title = "AVO inversion of a modelled survey with a gas sand"

@@ -1,0 +1,32 @@
+"""Each command's flags and help, apart from its work, so that help is quick.
+
+A command is the signature and docstring of an empty function, with groups of shared flags.
+Its work is `run(flags)` in the module of its name, one folder up.
+"""
+
+import inspect
+from collections.abc import Callable
+
+from . import _flags as f
+from ._general import demo, info, logs, operators, run
+from ._seismic import avo
+
+_READING = (f.table_reading, f.las_reading, f.segy_reading)
+
+COMMANDS: dict[Callable[..., None], tuple[Callable[..., None], ...]] = {
+    demo: (f.output,),
+    info: (f.las_reading, f.segy_reading),
+    operators: (),
+    run: (f.output, f.velocity_reading, *_READING),
+    logs: (f.output, f.well_timing, f.table_reading, f.las_reading),
+    avo: (f.output, f.well_timing, f.velocity_reading, *_READING),
+}
+
+
+def all_flags(command: Callable[..., None]) -> dict[str, inspect.Parameter]:
+    """A command's own flags, and those of its groups that it has not replaced."""
+    found: dict[str, inspect.Parameter] = {}
+    for function in (command, *COMMANDS[command]):
+        for name, parameter in inspect.signature(function).parameters.items():
+            found.setdefault(name, parameter.replace(kind=parameter.KEYWORD_ONLY))
+    return found
