@@ -5,12 +5,14 @@ from ._contrasts import contrasts, dpoisson_on_trend
 from ._rays import incidence_angles
 from ._reflectivity import Coefficients, ExactCoefficients, linear_reflectivity, zoeppritz
 from ._rock import Rock
+from ._stiffness import Stiffness
 from ._wavelets import ricker
 
 __all__ = [
     "Coefficients",
     "ExactCoefficients",
     "Rock",
+    "Stiffness",
     "contrasts",
     "dpoisson_on_trend",
     "incidence_angles",
