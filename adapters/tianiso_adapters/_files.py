@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import xarray as xr
+
 from tianiso_plugin import InputError
 
 PathLike = str | os.PathLike[str]
@@ -20,6 +22,12 @@ def existing_file(path: object) -> Path:
     if not file.stat().st_size:
         raise InputError(f"{file} is empty.")
     return file.absolute()
+
+
+def source_files(dataset: xr.Dataset) -> list[str]:
+    """The files that a dataset, or any of its variables, says it was read from."""
+    notes = [dataset.attrs, dataset.encoding, *(v.encoding for v in dataset.variables.values())]
+    return [str(note["source"]) for note in notes if "source" in note]
 
 
 def is_among(path: Path, others: Iterable[PathLike]) -> bool:

@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from tianiso_plugin import InputError
+from tianiso_plugin._errors import warn
 
 MOST_TEXT_BYTES = 2**30
 
@@ -40,7 +42,20 @@ def read_lines(path: Path) -> tuple[list[str], str]:
             continue
         if "\0" not in text:
             return re.split(r"\r*\n|\r", text), encoding
+        if not re.search(r"[\x01-\x08]", text):
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(f"{path.name}, line {line} has a zero byte. Is the file damaged?")
     raise InputError(f"{path.name} is not a text file. Export a spreadsheet as CSV first.")
+
+
+def doubt_encoding(name: str, encoding: str, texts: Iterable[str]) -> None:
+    """Warn if text that reaches the result depends on a code page that was only assumed."""
+    odd = (text for text in texts if not text.isascii())
+    if not encoding.startswith("utf") and (text := next(odd, None)):
+        warn(
+            f"{name} is not UTF-8, and is read as Windows-1252. If {text!r} is misspelt, save the "
+            "file as UTF-8."
+        )
 
 
 def is_las(path: Path) -> bool:

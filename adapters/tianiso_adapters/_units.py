@@ -17,8 +17,14 @@ def _spelt(*sizes: tuple[str, float]) -> dict[str, float]:
 _LENGTHS = _spelt(("m meter meters metre metres м", 1), ("f ft feet foot", FOOT))
 _SIZES = {
     "m": _LENGTHS | _spelt(("in inch inches", 0.0254), ("cm", 0.01), ("mm", 0.001), ("km", 1000)),
-    "s": _spelt(("s sec secs second seconds", 1), ("ms msec millisecond milliseconds", 1e-3)),
-    "m/s": _spelt(("m/s m/sec", 1), ("km/s km/sec", 1e3), ("f/s ft/s ft/sec", FOOT)),
+    "s": _spelt(
+        ("s sec secs second seconds", 1),
+        ("ms msec millisecond milliseconds", 1e-3),
+        ("us usec microsecond microseconds", 1e-6),
+    ),
+    "m/s": _spelt(
+        ("m/s m/sec", 1), ("km/s km/sec", 1e3), ("f/s ft/s ft/sec", FOOT), ("kft/s", 1e3 * FOOT)
+    ),
     "kg/m3": _spelt(("kg/m3 k/m3", 1), ("g/c3 g/cc g/cm3 gm/cc gr/cc gm/cm3 gr/cm3 gcc", 1e3)),
     "Pa": _spelt(("pa", 1), ("gpa", 1e9)),
     "kg/m2/s": _spelt(("kg/m2/s", 1), ("m/s*g/c3", 1e3)),

@@ -1,5 +1,6 @@
 """P-wave velocities, from a table or a SEG-Y volume."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import xarray as xr
 
 from tianiso_plugin import InputError
 from tianiso_plugin._arrays import Array
+from tianiso_plugin._errors import warn
 from tianiso_plugin._vocabulary import attrs
 from tianiso_plugin.operators._gathers import sample_gathers
 
@@ -36,12 +38,8 @@ def read_velocity(
     unit = FOOT if volume.attrs["length_unit"] == "ft" else 1.0
     _check(file, np.array([trace["amplitude"].values for trace in sample_gathers(volume)]) * unit)
     speeds = volume["amplitude"].chunk(volume["amplitude"].encoding["preferred_chunks"]) * unit
-    return (
-        speeds.drop_attrs()
-        .assign_attrs(attrs(name))
-        .to_dataset(name=name)
-        .assign_attrs(source=str(file))
-    )
+    speeds = speeds.where(speeds > 0).drop_attrs(deep=False).assign_attrs(attrs(name))
+    return speeds.to_dataset(name=name).assign_attrs(source=str(file))
 
 
 def _known(file: Path, kind: str | None) -> str:
@@ -64,28 +62,37 @@ def _check(file: Path, speeds: Array) -> None:
 
 def _table(file: Path, kind: str | None) -> xr.Dataset:
     table = read_table(file)
-    time, depth = table.find(r"twtt?|time|two ?way\w*|t"), table.find(r"depth|z|tvd\w*")
+    time = table.find(r"twtt?|two ?way\w*") or table.find(r"owtt?|one ?way\w*|time|t")
+    depth = table.find(r"tvd ?(ss|msl)") or table.find(r"depth|z|tvd\w*")
     rms = table.find(r"(v|vel|velocity) ?(rms|nmo|stack\w*)|rms|nmo|stacking")
     interval = table.find(r"(v|vel|velocity) ?int\w*|int\w*|vp")
     speed = (rms if kind == "rms" else interval) or rms or table.find(r"v|vel|velocity")
     if not table.has_titles and len(table.numeric) == 2:
+        warn(f"{file.name} has no headings. Its second column is taken as the velocity.")
         time, speed = table.numeric
         depth = time
     elif kind is None and speed is not None and speed in (rms, interval):
         kind = "rms" if speed is rms else "interval" if time else "interval-depth"
     name, axis = _KINDS[_known(file, kind)]
     column = time if axis == "time" else depth
-    if column is None or speed is None or (speed is rms and name != "vrms"):
+    if column is None or speed is None or speed is (interval if name == "vrms" else rms):
         raise InputError(
             f"{file.name} needs a column headed {'TWT' if axis == 'time' else 'Depth'}, and one "
             f"headed {'Vrms' if name == 'vrms' else 'Vint'} or Velocity."
         )
-    levels = table.numbers(column)
+    rows = table.complete({axis: table.numbers(column), name: table.numbers(speed)})
+    length, unit = depth.unit("m") if depth else None, speed.unit("m/s")
+    if (length, unit) == (FOOT, None) or (axis, length, unit) == ("depth", None, FOOT):
+        raise InputError(
+            f"{file.name} has feet in one heading and no unit in another. Give both, as in "
+            "Depth (ft) and Vint (ft/s)."
+        )
+    rows[name] *= unit or 1
     if axis == "time":
-        levels = levels * (column.unit("s") or (1e-3 if np.nanmax(levels) > 20 else 1))
+        rows[axis] *= column.unit("s") or (1e-3 if rows[axis].max() > 20 else 1)
+        rows[axis] *= 2 if re.search(r"\b(owt|one ?way)", " ".join(column.words)) else 1
     else:
-        levels = levels * (column.unit("m") or 1)
-    rows = table.complete({axis: levels, name: table.numbers(speed) * (speed.unit("m/s") or 1)})
+        rows[axis] *= length or 1
     if np.any(np.diff(rows[axis]) <= 0) or rows[axis][0] < 0 or np.any(rows[name] <= 0):
         raise InputError(
             f"{file.name} must be one function of positive velocity, with {axis} increasing from "

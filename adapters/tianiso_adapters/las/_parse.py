@@ -98,13 +98,17 @@ class Header:
 
 @dataclass(frozen=True, eq=False)
 class Las:
-    """`columns` have NaN for nulls. `undeclared` keeps the values of the nulls not declared."""
+    """`columns` have NaN for nulls. `undeclared` keeps the values of the nulls not declared.
+
+    `lines` has the number of the line on which each row starts.
+    """
 
     name: str
     header: Header
     encoding: str
     columns: dict[str, Array]
     undeclared: dict[str, Array]
+    lines: list[int]
 
 
 def parse_las(path: Path) -> Las:
@@ -136,7 +140,7 @@ def parse_las(path: Path) -> Las:
             f"{name} uses {' and '.join(used)} as a null without declaring it, in "
             f"{', '.join(undeclared)}. Those samples are taken as missing."
         )
-    return Las(name, header, encoding, columns, undeclared)
+    return Las(name, header, encoding, columns, undeclared, numbers)
 
 
 def _rows(

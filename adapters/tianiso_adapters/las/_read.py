@@ -12,6 +12,7 @@ from tianiso_plugin._errors import warn
 from tianiso_plugin._vocabulary import attrs
 
 from .._files import PathLike, existing_file
+from .._text import doubt_encoding
 from .._units import FOOT, depth_size, stated_depth_size
 from ._parse import Header, Las, parse_las
 from ._recognise import recognise
@@ -44,6 +45,7 @@ def read_las(
     numeric = {n: (items[n], v) for n, (_, v, _) in list(variables.items())[1:] if v.dtype == float}
     variables |= recognise(las.name, numeric, curves or {}, units or {})
 
+    doubt_encoding(las.name, las.encoding, [_well_name(las.header)])
     about = {
         "source": str(file),
         "well_name": _well_name(las.header),

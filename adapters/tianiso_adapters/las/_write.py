@@ -13,7 +13,7 @@ import xarray as xr
 from tianiso_plugin import VOCABULARY, InputError
 from tianiso_plugin._arrays import Array
 
-from .._files import PathLike, staged
+from .._files import PathLike, source_files, staged
 from .._units import FOOT, size, to_si
 from ._parse import Header, Item, sections
 
@@ -55,7 +55,7 @@ def write_las(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) -
     # Text beyond ASCII keeps its bytes, so that other programs show it as they did the input's.
     if not text.isascii() and encoding.startswith(("utf-16", "utf-32")):
         encoding = "utf-8-sig"
-    with staged(path.parent, [path.name], [dataset.attrs.get("source", "")], overwrite) as stage:
+    with staged(path.parent, [path.name], source_files(dataset), overwrite) as stage:
         (stage / path.name).write_bytes(text.encode("ascii" if text.isascii() else encoding))
     return path
 

@@ -36,6 +36,9 @@ class Grid:
 def build_grid(name: str, headers: dict[str, Array], line_bytes: tuple[int, int]) -> Grid:
     dead = np.isin(headers["kind"], (DEAD, DUMMY))
     numbered = (headers["iline"] != 0) | (headers["xline"] != 0)
+    # A 2-D line may repeat its CDP as the crossline, for programs that need one.
+    if not headers["iline"].any() and np.array_equal(headers["xline"], headers["cdp"]):
+        numbered[:] = False
     dims = ["iline", "xline"] if numbered.any() else ["cdp"]
     # Dead padding often has blank headers, and lies nowhere.
     traces = np.flatnonzero(numbered | ~dead) if numbered.any() else np.arange(dead.size)

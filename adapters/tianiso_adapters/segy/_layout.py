@@ -71,6 +71,19 @@ def scaled(values: Array, scalar: Array) -> Array:
     return np.asarray(np.where(scalar < 0, values / size, values * size))
 
 
+def _from_ibm(words: Array) -> Array:
+    """Decode big-endian IBM floats, in place. segyio is right only for the normalised ones."""
+    # Tested with their bytes reversed, which spares a swap: 0xF000 is the fraction's first digit.
+    swapped = words.view("<u4").ravel()
+    odd = np.flatnonzero(((swapped & 0xF000) == 0) & (swapped != 0))
+    bits = words.ravel()[odd].astype(np.int64)
+    values = np.asarray(segyio.tools.native(words, format=1, copy=False))
+    sizes = (bits & 0xFFFFFF) / 2**24 * 16.0 ** ((bits >> 24 & 0x7F) - 64)
+    with np.errstate(over="ignore"):
+        values.flat[odd] = np.where(bits >> 31, -sizes, sizes)
+    return values
+
+
 @dataclass(frozen=True)
 class Layout:
     """A checked SEG-Y file. It holds no handle, so it can be sent to other processes."""
@@ -128,8 +141,7 @@ class Layout:
 
     def _decode(self, stored: Array) -> Array:
         if self.format == 1:
-            words = np.ascontiguousarray(stored["data"], ">u4")
-            return np.asarray(segyio.tools.native(words, format=1, copy=False))
+            return _from_ibm(np.ascontiguousarray(stored["data"], ">u4"))
         if stored["data"].dtype.kind == "f":
             return np.asarray(stored["data"])
         return np.asarray(stored["data"] * 0.5 ** stored["weight"][:, None].astype(float))

@@ -80,12 +80,20 @@ def read_segy(
         values = grid.offsets * (length if axis == "offset" else 1)
         coords[axis] = (dims[-values.ndim :], values, attrs(axis))
     levels = _sample_axis(layout, headers, grid, sample_interval_s)
-    coords[domain] = (domain, levels * (1 if domain == "time" else 1000 * length), attrs(domain))
+    if domain == "depth":
+        levels = (levels * 1000).round(6) * length
+        if levels.size > 1 and (step := levels[1] - levels[0]) < 0.03:
+            raise InputError(
+                f"{layout.path.name}: its depth step reads as {step:g} m. The headers must hold it "
+                "in thousandths, or give sample_interval_s: 0.005 for 5 m or ft."
+            )
+    coords[domain] = (domain, levels, attrs(domain))
     dims.append(domain)
 
     data = _Amplitudes(layout, grid.live)
     amplitude = xr.Variable(dims, indexing.LazilyIndexedArray(data), attrs("amplitude"))
     amplitude.encoding["preferred_chunks"] = whole_gather_chunks(dict(amplitude.sizes))
+    amplitude.encoding["source"] = str(layout.path)
     amplitude.encoding["sample_format"] = FORMATS[layout.format][0]
     amplitude.encoding["live_traces"] = int(np.sum(grid.live >= 0))
     about = {

@@ -14,7 +14,7 @@ from tianiso_plugin._arrays import Array
 from tianiso_plugin._vocabulary import GATHER_DIMS
 from tianiso_plugin.operators._gathers import position_dims, whole_gather_chunks
 
-from .._files import PathLike, staged
+from .._files import PathLike, source_files, staged
 from .._units import FOOT
 from ._layout import (
     DEAD,
@@ -52,7 +52,7 @@ def write_segy(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) 
     else:
         folder, files = path, [f"{name}.sgy" for name in names]
 
-    with staged(folder, files, [dataset.attrs.get("source", "")], overwrite) as stage:
+    with staged(folder, files, source_files(dataset), overwrite) as stage:
         sources: list[xr.DataArray] = []
         targets: list[_Target] = []
         for name, file in zip(names, files, strict=True):
@@ -127,6 +127,10 @@ def _trace_words(volume: xr.DataArray, dataset: xr.Dataset) -> dict[str, Array]:
     if not step > 0 or not np.allclose(np.diff(levels), step, rtol=1e-3):
         raise InputError(f"SEG-Y needs two samples or more, at even steps up in {axis}.")
     delay, time_scalar = _scalar(levels[:1], _SHORT, (1, 10, 100, 1000))
+    if abs(delay[0] / abs(time_scalar) - levels[0]) > 1e-3:
+        raise InputError(
+            f"SEG-Y cannot hold a first sample at {levels[0]:.10g}. Start at a round {axis}."
+        )
     words: dict[str, Array | int] = {
         "samples": _whole(levels.size, 2**16 - 1, f"{levels.size} samples a trace"),
         "interval": _whole(1000 * step, _SHORT, f"a sample interval of {1000 * step:g}"),
@@ -137,6 +141,11 @@ def _trace_words(volume: xr.DataArray, dataset: xr.Dataset) -> dict[str, Array]:
     words["cdp"] = gathers + 1
     for dim in lines:
         words[dim] = _whole(spread(dim, lines), _LONG, f"these {dim} numbers")
+        if np.unique(volume[dim]).size < volume.sizes[dim]:
+            raise InputError(f"{volume.name} has the same {dim} number twice.")
+    if lines == ["cdp"]:
+        # Programs that insist on a grid then see the line as inline 0.
+        words["xline"] = words["cdp"]
     if "cdp_x" in volume.coords and "cdp_y" in volume.coords:
         codes = {unit: code for code, unit in GEOGRAPHIC_UNITS.items()}
         words["xy_unit"] = code = codes.get(volume["cdp_x"].attrs.get("units", "m"), 1)
@@ -151,9 +160,13 @@ def _trace_words(volume: xr.DataArray, dataset: xr.Dataset) -> dict[str, Array]:
         words["in_gather"] = np.arange(shape[-1]) + 1
         if "angle" in volume.coords:
             words["offset"] = _whole(np.nan_to_num(spread("angle")), 90, "these angles")
-        else:
-            offsets = np.rint(np.nan_to_num(spread("offset")) / length)
-            words["offset"] = _whole(offsets, _LONG, "these offsets")
+        elif "offset" not in volume.coords:
+            raise InputError(f"{volume.name} holds gathers, but has no offsets or angles.")
+    if "offset" in volume.coords and "offset" not in words:
+        offsets = np.rint(spread("offset") / length)
+        if "in_gather" in words and np.any(np.diff(np.sort(offsets)) == 0):
+            raise InputError("SEG-Y holds whole offsets, and two of a gather would be the same.")
+        words["offset"] = _whole(np.nan_to_num(offsets), _LONG, "these offsets")
     return {name: np.broadcast_to(values, shape) for name, values in words.items()}
 
 
@@ -161,12 +174,13 @@ def _text_header(volume: xr.DataArray, dataset: xr.Dataset, revision: int) -> by
     axis, length = volume.dims[-1], dataset.attrs.get("length_unit", "m")
     units = str(volume.attrs.get("units", "unknown"))
     lines = "CDP 21" if "cdp" in volume.dims else "inline 189, crossline 193"
-    across = [f", {name} 37" for name in ("offset", "angle") if name in volume.coords]
+    is_angle = "angle" in volume.coords and bool(set(GATHER_DIMS) & set(volume.dims))
+    across = ", angle 37" if is_angle else ", offset 37" if "offset" in volume.coords else ""
     paragraphs = [
         f"{volume.name}: {volume.attrs.get('long_name', 'no description')}",
         f"Unit: {'none' if units == '1' else units}. Written by tianiso {__version__}.",
         f"Samples are IEEE floats, in {axis}. Lengths are in {length}.",
-        f"Bytes: {lines}{''.join(across)}, CDP X 181, CDP Y 185, scalar 71.",
+        f"Bytes: {lines}{across}, CDP X 181, CDP Y 185, scalar 71.",
         "Missing samples are zero, and empty traces are flagged dead (byte 29).",
     ]
     if "amplitude_scale" in dataset.attrs:

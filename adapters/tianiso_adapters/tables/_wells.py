@@ -13,6 +13,7 @@ from tianiso_plugin._vocabulary import attrs
 
 from .._files import PathLike, existing_file
 from .._units import stated_depth_size
+from ._cells import may_be_thousands
 from ._parse import Column, Table, read_table
 
 _DEPTHS = {
@@ -26,14 +27,15 @@ _TIMES = {
     "owt": r"(\w+ )*(owtt?|one ?way\w*|ow time)",
     "traveltime": r"(\w+ )?(travel)?time|tt?",
 }
+_NAMES = r"name|(formation|surface|horizon|marker|top|pick|zone)s?( name)?"
 _MOST_DOGLEG_DEG_PER_M = 2.0
 
 
 def _depth_columns(table: Table) -> dict[str, Column]:
     found: dict[str, Column] = {}
     for name, pattern in _DEPTHS.items():
-        for column in table.numeric:
-            if column not in found.values() and re.match(rf"({pattern})\b", " ".join(column.words)):
+        for column in table.find_all(pattern):
+            if column not in found.values():
                 from_sea = name == "tvd" and re.search(r"MSL|SEA", column.note, re.IGNORECASE)
                 found.setdefault("tvdss" if from_sea else name, column)
     return found
@@ -48,9 +50,18 @@ def _depths(
     for name, column in columns.items():
         size = stated_depth_size(unit) if unit else column.unit("m") or named or 1
         values = table.numbers(column) * size
-        # Exports give elevations as often as depths; the deepest station tells which.
-        depths[name] = values * np.sign(values[np.nanargmax(np.abs(values))]) + 0.0
+        if size <= 1 and not table.decimal and may_be_thousands(column.cells[-1], "."):
+            raise InputError(
+                f"{table.name}, line {table.lines[-1]}: the depth {column.cells[-1]!r} may have a "
+                "thousands separator. Save the table without them, or head the column km."
+            )
+        depths[name] = _downwards(values)
     return depths, {} if unit or named else {"depth_unit_assumed": 1}
+
+
+def _downwards(values: Array) -> Array:
+    """Exports give elevations as often as depths; the deepest station tells which."""
+    return np.asarray(values * np.sign(values[np.argmax(np.abs(np.nan_to_num(values)))]) + 0.0)
 
 
 def _dataset(path: Path, columns: dict[str, Array], about: dict[str, object]) -> xr.Dataset:
@@ -93,13 +104,12 @@ def read_checkshots(
     kind = time or kind
 
     depths, about = _depths(table, columns, depth_unit)
-    times = table.numbers(clock)
-    times = times * np.sign(times[np.nanargmax(np.abs(times))]) + 0.0
-    # No rock is so slow, or so fast, as to make seconds and milliseconds hard to tell apart.
-    in_ms = np.nanmax(times) > np.nanmax(next(iter(depths.values()))) / 50
-    times = times * (clock.unit("s") or (1e-3 if in_ms else 1)) * (2 if kind == "owt" else 1)
     name = "traveltime" if kind == "traveltime" else "twt"
-    return _dataset(file, table.complete(depths | {name: times}), about)
+    rows = table.complete(depths | {name: _downwards(table.numbers(clock))})
+    # No rock is so slow, or so fast, as to make seconds and milliseconds hard to tell apart.
+    in_ms = rows[name].max() > next(iter(rows.values())).max() / 50
+    rows[name] *= (clock.unit("s") or (1e-3 if in_ms else 1)) * (2 if kind == "owt" else 1)
+    return _dataset(file, rows, about)
 
 
 def _plain_words(text: str) -> str:
@@ -168,6 +178,11 @@ def read_tops(path: PathLike, *, depth_unit: str | None) -> xr.Dataset:
     column = columns.get("md") or columns.get("depth") or table.find("top")
     if column is None and not columns and len(table.numeric) == 1:
         column = table.numeric[0]
+        if table.has_titles:
+            warn(
+                f"{table.name}: {_headings(table)} are taken as headings, and the numbers below "
+                "as measured depths."
+            )
     if column is None:
         raise InputError(
             f"{table.name} needs a column of measured depths, headed MD or Depth. Its headings are "
@@ -177,7 +192,11 @@ def read_tops(path: PathLike, *, depth_unit: str | None) -> xr.Dataset:
     wells = [c for c in texts if c.words[:1] in (["well"], ["uwi"], ["wellbore"])]
     if wells and len(set(wells[0].cells)) > 1:
         raise InputError(f"{table.name} holds the tops of several wells. Keep those of one.")
-    names = next((c.cells for c in texts if c not in wells), column.cells)
+    # Names may be numbers, and may come after other text, such as the kind of pick.
+    others = [c for c in table.columns if c is not column and c not in (*wells, *columns.values())]
+    titled = [c for c in others if re.fullmatch(_NAMES, " ".join(c.words))]
+    ranked = [*(c for c in titled if c in texts), *(c for c in others if c in texts), *titled]
+    names = (ranked or [column])[0].cells
     depths, about = _depths(table, {"md": column}, depth_unit)
     values = table.complete(depths | {"top": np.array(names)})
     tops = xr.Dataset({"md": ("top", values["md"], attrs("md"))}, {"top": values["top"]})
