@@ -7,7 +7,9 @@ import numpy as np
 from tianiso_plugin import InputError
 from tianiso_plugin._arrays import Array, divide
 
-FOOT = 0.3048
+FOOT, INCH = 0.3048, 0.0254
+_POUND, _US_GALLON = 0.45359237, 231 * INCH**3
+_PSI = _POUND * 9.80665 / INCH**2
 
 
 def _spelt(*sizes: tuple[str, float]) -> dict[str, float]:
@@ -16,22 +18,38 @@ def _spelt(*sizes: tuple[str, float]) -> dict[str, float]:
 
 _LENGTHS = _spelt(("m meter meters metre metres м", 1), ("f ft feet foot", FOOT))
 _SIZES = {
-    "m": _LENGTHS | _spelt(("in inch inches", 0.0254), ("cm", 0.01), ("mm", 0.001), ("km", 1000)),
+    "m": _LENGTHS
+    | _spelt(
+        ("in inch inches", INCH), ("0.1in .1in", INCH / 10), ("cm", 0.01), ("mm", 0.001),
+        ("km", 1000),
+    ),
     "s": _spelt(
         ("s sec secs second seconds", 1),
-        ("ms msec millisecond milliseconds", 1e-3),
-        ("us usec microsecond microseconds", 1e-6),
+        ("ms msec msecs millisecond milliseconds", 1e-3),
+        ("us usec usecs microsecond microseconds", 1e-6),
     ),
+    "Hz": _spelt(("hz hertz", 1), ("khz", 1e3), ("mhz", 1e6)),
     "m/s": _spelt(
-        ("m/s m/sec", 1), ("km/s km/sec", 1e3), ("f/s ft/s ft/sec", FOOT), ("kft/s", 1e3 * FOOT)
+        ("m/s m/sec mps", 1), ("km/s km/sec kmps mm/us m/ms", 1e3),
+        ("f/s ft/s f/sec ft/sec feet/s feet/sec fps ftps", FOOT), ("kft/s kft/sec", 1e3 * FOOT),
     ),
-    "kg/m3": _spelt(("kg/m3 k/m3", 1), ("g/c3 g/cc g/cm3 gm/cc gr/cc gm/cm3 gr/cm3 gcc", 1e3)),
-    "Pa": _spelt(("pa", 1), ("gpa", 1e9)),
+    "kg/m3": _spelt(
+        ("kg/m3 k/m3 kgm3 kgm-3", 1),
+        ("g/c3 g/cc g/cm3 gm/cc gr/cc gm/cm3 gr/cm3 gcc gcm3 gcm-3 g/ml kg/l t/m3", 1e3),
+        ("lb/gal lbm/gal lbs/gal lb/g ppg", _POUND / _US_GALLON),
+        ("lb/ft3 lbm/ft3 lb/f3", _POUND / FOOT**3),
+    ),
+    # Case is folded, and in rocks an M is always mega.
+    "Pa": _spelt(
+        ("pa", 1), ("kpa", 1e3), ("mpa", 1e6), ("gpa", 1e9),
+        ("bar bars", 1e5), ("kbar", 1e8), ("mbar", 1e11),
+        ("psi psia psig", _PSI), ("kpsi ksi", 1e3 * _PSI), ("mpsi", 1e6 * _PSI),
+    ),
     "kg/m2/s": _spelt(("kg/m2/s", 1), ("m/s*g/c3", 1e3)),
     "gAPI": _spelt(("gapi api", 1)),
     "degree": _spelt(("deg degree degrees dega °", 1), ("rad radians", 180 / np.pi)),
     "1": {"": 1.0} | _spelt(("unitless none frac dec v/v - 1", 1)),
-}
+}  # fmt: skip
 _SLOWNESSES = _spelt(
     ("us/f us/ft usec/f usec/ft uspf us/foot", 1e-6 / FOOT), ("us/m usec/m uspm", 1e-6)
 )

@@ -16,6 +16,7 @@ from tianiso_plugin import InputError, Operator, get_operator
 from .._files import existing_file
 from .._text import is_las
 from ..segy._write import seismic_variables
+from ..tables._write import write_csv
 from ._inputs import read
 from ._operators import usage
 from ._results import progress, results
@@ -37,18 +38,14 @@ def run(flags: Flags) -> None:
             result.tianiso.to_las(made.folder / files[0])
         else:
             table = (result if result.dims else result.expand_dims("row")).to_dataframe()
-            table.reset_index().map(_as_text).to_csv(made.folder / files[0], index=False)
+            columns = {str(name): column for name, column in table.reset_index().items()}
+            write_csv(made.folder / files[0], columns)
         made.figures |= {k: v for k, v in result.attrs.items() if isinstance(v, int | float)}
         made.figures |= {"operator": operator.name, "history": result.attrs["history"]}
         if not flags.no_report:
             from ..report._any import any_sections
 
             made.sections += any_sections(result)
-
-
-def _as_text(cell: Any) -> Any:
-    """Keep a spreadsheet from taking text for a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
 
 
 def _bind(operator: Operator, flags: Flags) -> tuple[inspect.BoundArguments, list[Path]]:

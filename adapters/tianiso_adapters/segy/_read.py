@@ -1,5 +1,6 @@
 """A SEG-Y file as a lazy Dataset."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from tianiso_plugin.operators._gathers import whole_gather_chunks
 from .._files import PathLike, existing_file
 from .._units import FOOT
 from ._grid import Grid, build_grid
-from ._layout import FORMATS, TRACE_WORDS, Layout, read_layout, scaled, word_at
+from ._layout import DEAD, DUMMY, FORMATS, TRACE_WORDS, Layout, read_layout, scaled, word_at
 
 _SCANNED = (
     "cdp", "kind", "xy_scalar", "source_x", "source_y", "group_x", "group_y", "xy_unit", "delay",
@@ -79,7 +80,7 @@ def read_segy(
         dims.append(axis if grid.offsets.ndim == 1 else "trace")
         values = grid.offsets * (length if axis == "offset" else 1)
         coords[axis] = (dims[-values.ndim :], values, attrs(axis))
-    levels = _sample_axis(layout, headers, grid, sample_interval_s)
+    levels = _sample_axis(layout, headers, grid.live, sample_interval_s)
     if domain == "depth":
         levels = (levels * 1000).round(6) * length
         if levels.size > 1 and (step := levels[1] - levels[0]) < 0.03:
@@ -90,12 +91,42 @@ def read_segy(
     coords[domain] = (domain, levels, attrs(domain))
     dims.append(domain)
 
-    data = _Amplitudes(layout, grid.live)
+    return _dataset(layout, grid.live, dims, coords)
+
+
+def read_traces(
+    path: PathLike,
+    *,
+    sample_interval_s: float | None = None,
+    sample_format: int | None = None,
+    header_bytes: Iterable[int] = (),
+) -> xr.Dataset:
+    """The traces of any SEG-Y in file order, lazily, as `amplitude(trace, time)`.
+
+    Dead traces are NaN. Each of `header_bytes` gives a coordinate, such as `byte_37`, that holds
+    that word of every trace header as it is stored, with no scalar applied.
+    """
+    layout = read_layout(existing_file(path), sample_format)
+    asked = {f"byte_{byte}": word_at(byte) for byte in header_bytes}
+    headers = layout.headers({name: TRACE_WORDS[name] for name in _SCANNED} | asked)
+    live = np.where(np.isin(headers["kind"], (DEAD, DUMMY)), -1, np.arange(layout.traces))
+    if layout.format == 1 and sample_format is None:
+        _check_ibm(layout)
+    coords: dict[str, Any] = {
+        name: ("trace", headers[name], {"units": "1", "long_name": f"header word at byte {byte}"})
+        for name, (byte, _) in asked.items()
+    }
+    coords["time"] = ("time", _sample_axis(layout, headers, live, sample_interval_s), attrs("time"))
+    return _dataset(layout, live, ["trace", "time"], coords)
+
+
+def _dataset(layout: Layout, live: Array, dims: list[str], coords: dict[str, Any]) -> xr.Dataset:
+    data = _Amplitudes(layout, live)
     amplitude = xr.Variable(dims, indexing.LazilyIndexedArray(data), attrs("amplitude"))
     amplitude.encoding["preferred_chunks"] = whole_gather_chunks(dict(amplitude.sizes))
     amplitude.encoding["source"] = str(layout.path)
     amplitude.encoding["sample_format"] = FORMATS[layout.format][0]
-    amplitude.encoding["live_traces"] = int(np.sum(grid.live >= 0))
+    amplitude.encoding["live_traces"] = int(np.sum(live >= 0))
     about = {
         "source": str(layout.path),
         "text_header": layout.text,
@@ -120,11 +151,11 @@ def _gather_axis(name: str, values: Array, stated: str | None, byte: int) -> str
 
 
 def _sample_axis(
-    layout: Layout, headers: dict[str, Array], grid: Grid, stated: float | None
+    layout: Layout, headers: dict[str, Array], live: Array, stated: float | None
 ) -> Array:
     """The time of each sample in seconds, which for depths is kilometres or kilofeet."""
     name = layout.path.name
-    traces = grid.live[grid.live >= 0] if np.any(grid.live >= 0) else np.array([0])
+    traces = live[live >= 0] if np.any(live >= 0) else np.array([0])
     if stated is not None and not 0 < stated < 0.1:
         raise InputError(f"The sample interval must be in seconds, below 0.1, not {stated}.")
     in_traces = [int(value) for value in np.unique(headers["interval"][traces]) if value]

@@ -12,7 +12,7 @@ _MISSING = re.compile(
     r"|[-–—?]+|null|none|#?n/?a|[-+]?(nan|inf(inity)?|∞)|#(div/0|value|ref|num|null|name)[!?]",
     re.IGNORECASE,
 )
-SI_UNITS = ("m", "s", "m/s", "degree", "kg/m3", "Pa")
+SI_UNITS = ("m", "s", "m/s", "degree", "kg/m3", "Pa", "Hz")
 
 # Not NFKC, which would make 812.51 of a number with a footnote, 812.5¹.
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}

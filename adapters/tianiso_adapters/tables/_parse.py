@@ -1,4 +1,4 @@
-"""A text table as named columns, whatever its delimiter, decimal mark, titles and comments."""
+"""A table as named columns, whatever its delimiter, decimal mark, titles and comments."""
 
 import csv
 import re
@@ -28,6 +28,7 @@ from ._cells import (
 )
 from ._rows import find_rows
 from ._split import records
+from ._workbook import is_workbook, sheet_lines
 
 _NULLS = (-999, -999.25, -9999, -9999.25, -99999)
 
@@ -45,17 +46,31 @@ class Column:
 
     @property
     def words(self) -> list[str]:
-        title = unicodedata.normalize("NFKC", self.title).lower().replace("μ", "u")
-        return re.findall(r"[a-z]+/s(?:ec)?|[a-z]+", title)
+        """The title's runs of letters, in lower case: vp, m, s for Vp0_m_s."""
+        return re.findall(r"[a-z]+/s(?:ec)?|[a-z]+", self._folded)
+
+    @property
+    def _folded(self) -> str:
+        return unicodedata.normalize("NFKC", self.title).lower().replace("μ", "u")
+
+    def is_named(self, pattern: str) -> bool:
+        """Whether the title starts with `pattern`, as spaced words with or without their digits."""
+        forms = self.words, re.findall(r"[a-z0-9]+", self._folded)
+        return any(re.match(rf"(?:{pattern})\b", " ".join(form)) for form in forms)
 
     def unit(self, si: str) -> float | None:
         """The size, in the SI unit `si`, of the unit that the title names."""
-        text = " ".join(self.words[1:])
-        if si == "m/s":
-            text = re.sub(r"\b(k?m|k?ft?)(?: per | |p)s(?:ec)?\b", r"\1/s", text)
-        text = re.sub(r"\b(m|ft)(?:md|tvd|(?:tvd)?(?:ss|msl)|r?kb|b?rt)\b", r"\1", text)
-        sizes = (size(word, si) for word in reversed(text.split()) if word != "in")
-        return next((found for found in sizes if found), None)
+        text = re.sub(r"^[^a-z]*[a-z]+", "", self._folded).replace("^", "").replace("°", " deg ")
+        parts = [p for p in re.findall(r"0?\.1 ?in\b|[a-z]+(?:-?3)?", text) if p != "per"]
+        parts = [re.sub(r"^(m|ft)(md|tvd|(tvd)?(ss|msl)|r?kb|b?rt)$", r"\1", p) for p in parts]
+        while parts:
+            # The m and the s of m/s are not units by themselves, and "in" is one only at the end.
+            ratio = "/".join(parts[-2:])
+            unit = ratio if len(parts) > 1 and is_unit(ratio) else parts[-1]
+            if (found := size(unit, si)) and (unit != "in" or re.search(r"in\W*$", text)):
+                return found
+            del parts[-1 - unit.count("/") :]
+        return None
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -82,7 +97,7 @@ class Table:
 
     def find_all(self, pattern: str) -> list[Column]:
         """The columns of numbers whose titles, as words, start with `pattern`."""
-        named = [c for c in self.columns if re.match(rf"({pattern})\b", " ".join(c.words))]
+        named = [c for c in self.columns if c.is_named(pattern)]
         for column in (c for c in named if not c.is_numeric):
             spoilt = [c for c in column.cells if re.match(r"\W*\d", c) and not is_number(c)]
             if len(spoilt) >= len(column.cells) / 2:
@@ -96,7 +111,12 @@ class Table:
         """The first column of numbers whose title, as words, starts with `pattern`."""
         return next(iter(self.find_all(pattern)), None)
 
+    def find_text(self, pattern: str) -> Column | None:
+        """The first column whose title starts with `pattern`, whatever its cells hold."""
+        return next((column for column in self.columns if column.is_named(pattern)), None)
+
     def numbers(self, column: Column) -> Array:
+        """A column's values, in the unit of its title. Blanks and the usual nulls are NaN."""
         values = np.full(len(column.cells), np.nan)
         # Beside 812, the 1.024 of a column is as likely to be a thousand and more.
         marks = ",." if any(re.fullmatch(r"-?\d{3}", cell) for cell in column.cells) else ","
@@ -150,7 +170,7 @@ def _column(title: str, cells: list[str], beside: str) -> Column:
 
 
 def read_table(path: Path) -> Table:
-    """Read delimited or spaced text, or the curves of a LAS file."""
+    """Read delimited or spaced text, an xlsx workbook, or the curves of a LAS file."""
     if is_las(path):
         las = parse_las(path)
         columns = [
@@ -160,9 +180,14 @@ def read_table(path: Path) -> Table:
             for name, item in las.header.curves.items()
         ]
         return Table(path.name, columns, las.lines)
-    lines, encoding = read_lines(path)
+    if is_workbook(path):
+        numbered, has_fractions = sheet_lines(path)
+        encoding, delimiter, known_mark = "utf-8", "\t", "." if has_fractions else ""
+    else:
+        lines, encoding = read_lines(path)
+        numbered, delimiter, known_mark = records(lines), None, ""
     try:
-        titles, rows = find_rows(path.name, records(lines))
+        titles, rows = find_rows(path.name, numbered, delimiter)
     except csv.Error as error:
         raise InputError(f"{path.name} is not a table: {error}.") from error
     cells = [[row[j] for row in rows.values()] for j in range(len(titles))]
@@ -177,4 +202,4 @@ def read_table(path: Path) -> Table:
     ]
     doubt_encoding(path.name, encoding, (c for column in columns for c in column.cells))
     mark = decimal_mark([cell for column in columns if column.is_numeric for cell in column.cells])
-    return Table(path.name, columns, list(rows), mark)
+    return Table(path.name, columns, list(rows), known_mark or mark)

@@ -69,11 +69,13 @@ def _is_familiar(cell: str) -> bool:
     return bool(words and _HEADING.fullmatch(words[0])) or has_unit
 
 
-def find_rows(name: str, lines: dict[int, str]) -> tuple[list[str], dict[int, list[str]]]:
+def find_rows(
+    name: str, lines: dict[int, str], delimiter: str | None
+) -> tuple[list[str], dict[int, list[str]]]:
     """The headings, blank if there are none, and each row of data by its line number."""
     lines = {k: line for k, line in lines.items() if not _NOISE.fullmatch(line.strip())}
     body = {k: line for k, line in lines.items() if not _MARK.match(line)}
-    delimiter = find_delimiter(list(body.values()))
+    delimiter = delimiter or find_delimiter(list(body.values()))
     rows = {k: split(line, delimiter) for k, line in body.items()}
     shapes = {k: tuple(j for j, c in enumerate(row) if is_number(c)) for k, row in rows.items()}
     common = Counter(shape for shape in reversed(shapes.values()) if shape).most_common(1)
@@ -149,11 +151,29 @@ def _headings(
     titles = fitting[at]
     if not form.is_spaced:  # Columns that most rows leave off, such as remarks.
         titles = titles + split(_uncommented(lines[at]), form.delimiter)[form.width :]
+    if before := [line for k, line in lines.items() if k < at]:
+        titles = _grouped(titles, split(_uncommented(before[-1]), form.delimiter), form)
     after = next(k for k in lines if k > at)
     if after not in like and (units := _units(lines[after], form)):
         units += [""] * (len(titles) - len(units))
         return [f"{t} {unit}".strip() for t, unit in zip(titles, units, strict=True)], after
     return titles, at
+
+
+def _grouped(titles: list[str], above: list[str], form: _Form) -> list[str]:
+    """Join headings that repeat, such as 0 45 90 0 45 90, to those of their groups above."""
+    first = next((title for title in titles if title and titles.count(title) > 1), None)
+    starts = [j for j, title in enumerate(titles) if title == first]
+    groups = [cell for cell in above if cell]
+    if not starts or len(groups) != len(starts):
+        return titles
+    if not form.is_spaced and starts != [j for j, cell in enumerate(above) if cell]:
+        return titles
+    return titles[: starts[0]] + [
+        f"{group} {title}"
+        for group, start, end in zip(groups, starts, [*starts[1:], None], strict=True)
+        for title in titles[start:end]
+    ]
 
 
 def _units(line: str, form: _Form) -> list[str] | None:

@@ -59,6 +59,14 @@ def find_delimiter(lines: list[str]) -> str:
         even = len({len(row) for row in rows}) == 1 and len(rows[0]) > 1
         return even and not together and len(rows) >= spaced
 
+    def tabs_only_pad() -> bool:
+        """Whether runs of tabs line columns up, and do not stand for empty cells."""
+        rows = [line.strip() for line in lines if any(map(is_number, line.split()))]
+        tabs, widths = {r.count("\t") for r in rows}, {len(split(r, SPACES)) for r in rows}
+        return len(tabs) > 1 == len(widths) and all(re.search(r"\t *\t", row) for row in rows)
+
+    if tabs_only_pad():
+        return SPACES
     for delimiter in "\t;":
         if sum(delimiter in line.strip() for line in lines) > len(lines) / 2:
             return delimiter if score(delimiter) >= score(SPACES) / 2 else SPACES
