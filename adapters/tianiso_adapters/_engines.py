@@ -24,27 +24,35 @@ class SegyEngine(BackendEntrypoint):
         iline_byte: int = 189,
         xline_byte: int = 193,
         offset_byte: int = 37,
+        cdp_x_byte: int = 181,
+        cdp_y_byte: int = 185,
         gather_axis: Literal["offset", "angle"] | None = None,
         sample_interval_s: float | None = None,
         sample_format: int | None = None,
-        domain: Literal["time", "depth"] = "time",
+        domain: Literal["time", "depth"] | None = None,
+        length_unit: Literal["m", "ft"] | None = None,
     ) -> xr.Dataset:
         from .segy._read import read_segy
 
         dataset = read_segy(
             filename_or_obj,
-            iline_byte=iline_byte,
-            xline_byte=xline_byte,
-            offset_byte=offset_byte,
+            header_bytes={
+                "iline": iline_byte,
+                "xline": xline_byte,
+                "offset": offset_byte,
+                "cdp_x": cdp_x_byte,
+                "cdp_y": cdp_y_byte,
+            },
             gather_axis=gather_axis,
             sample_interval_s=sample_interval_s,
             sample_format=sample_format,
             domain=domain,
+            length_unit=length_unit,
         )
         return dataset.drop_vars(drop_variables or [], errors="ignore")
 
     def guess_can_open(self, filename_or_obj: Any) -> bool:
-        return _suffix(filename_or_obj) in (".sgy", ".segy")
+        return _suffix(filename_or_obj) in (".sgy", ".segy", ".su")
 
 
 class LasEngine(BackendEntrypoint):

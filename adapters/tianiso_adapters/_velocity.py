@@ -13,7 +13,7 @@ from tianiso_plugin._vocabulary import attrs
 from tianiso_plugin.operators._gathers import sample_gathers
 
 from ._files import PathLike, existing_file
-from ._units import FOOT
+from ._units import FOOT, size
 from .segy._layout import is_segy
 from .tables._parse import read_table
 
@@ -35,7 +35,8 @@ def read_velocity(
     )
     if {"offset", "trace"} & set(volume.dims):
         raise InputError(f"{file.name} holds gathers. Velocities have one trace at each position.")
-    unit = FOOT if volume.attrs["length_unit"] == "ft" else 1.0
+    by_length = FOOT if volume.attrs["length_unit"] == "ft" else 1.0
+    unit = size(volume["amplitude"].attrs["units"], "m/s") or by_length
     _check(file, np.array([trace["amplitude"].values for trace in sample_gathers(volume)]) * unit)
     speeds = volume["amplitude"].chunk(volume["amplitude"].encoding["preferred_chunks"]) * unit
     speeds = speeds.where(speeds > 0).drop_attrs(deep=False).assign_attrs(attrs(name))

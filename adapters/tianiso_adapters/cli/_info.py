@@ -1,5 +1,7 @@
 """`tianiso info`."""
 
+import inspect
+import re
 from pathlib import Path
 from types import SimpleNamespace as Flags
 
@@ -12,10 +14,14 @@ from tianiso_plugin._arrays import Array
 from .._files import existing_file
 from .._text import is_las
 from ..las._parse import parse_las
-from ..segy._layout import FORMATS, is_segy, read_layout
-from ..segy._survey import SURVEYED_TRACES, header_words, likely_line_bytes
+from ..segy._inspect import read_layout
+from ..segy._layout import Layout, is_segy
+from ..segy._samples import FORMATS, IEEE
+from ..segy._scan import likely_format
+from ..segy._survey import SURVEYED_TRACES, as_flags, header_words, likely_bytes
 from ..tables._parse import read_table
 from ._inputs import read
+from .usage._flags import segy_reading
 
 
 def run(flags: Flags) -> None:
@@ -48,34 +54,61 @@ def _axes(dataset: xr.Dataset) -> None:
 
 
 def _segy(path: Path, flags: Flags) -> None:
-    layout = read_layout(path, flags.sample_format)
-    order, unit = "big" if layout.order == ">" else "little", "feet" if layout.in_feet else "metres"
-    _say(f"{path.name}: SEG-Y, {layout.traces} traces of {layout.samples} samples")
-    _say(f"  {FORMATS[layout.format][0]}, {order}-endian, in {unit}")
-    _say("\nText header")
-    _say("\n".join(f"  {line}" for line in layout.text.splitlines() if line[3:].strip()))
-    words = header_words(layout)
-    _say(f"\nHeader words in use, in the first {min(layout.traces, SURVEYED_TRACES)} traces")
-    for byte, (name, values) in words.items():
-        _say(f"  byte {byte:3} {name:28} {_span(values)}")
-    likely = likely_line_bytes(
-        {byte: values for byte, (_, values) in words.items()}, flags.offset_byte
-    )
-    advice = f"--iline-byte {likely[0]} --xline-byte {likely[1]}" if likely else ""
-    _say(f"\nThese look right: {advice}" if likely else "\nNo two words look like line numbers.")
+    needed: dict[str, object] = {}
+    try:
+        layout = read_layout(path, flags.sample_format)
+    except InputError as error:
+        if flags.sample_format or not (code := _likely_format(path)):
+            raise
+        _say(f"It does not open as it is. {error}")
+        needed["sample_format"] = flags.sample_format = code
+        layout = read_layout(path, code)
+    _headers(layout)
+    likely = likely_bytes(layout, flags.offset_byte)
+    _say(f"\nThese look right: {as_flags(likely)}" if likely else "\nNo 3-D grid was found.")
     try:
         dataset = read("seismic", path, flags)
     except InputError as error:
-        if not likely or likely == (flags.iline_byte, flags.xline_byte):
+        if all(getattr(flags, f"{name}_byte") == byte for name, byte in likely.items()):
             raise
         _say(f"It does not open as it is. {error}")
-        flags.iline_byte, flags.xline_byte = likely
-        dataset = read("seismic", path, flags)
+        needed |= {f"{name}_byte": byte for name, byte in likely.items()}
+        dataset = read("seismic", path, Flags(**vars(flags) | needed))
     amplitude = dataset["amplitude"]
-    _say(f"\nWith inline at byte {flags.iline_byte} and crossline at {flags.xline_byte}")
+    _say("\nAs it opens")
     _axes(dataset)
     places = amplitude.size // amplitude.shape[-1]
     _say(f"  {amplitude.encoding['live_traces']} live traces in {places} places")
+    is_open = flags.gather_axis is None and not layout.note and "offset" in dataset.coords
+    if is_open and np.nanmax(np.abs(dataset["offset"])) <= 90:
+        needed["gather_axis"] = "angle" if re.search("angle", layout.text, re.I) else None
+    defaults = inspect.signature(segy_reading).parameters
+    options = {name: needed.get(name, getattr(flags, name)) for name in defaults}
+    changed = [
+        f"--{n.replace('_', '-')} {v}" for n, v in options.items() if v != defaults[n].default
+    ]
+    _say(f"\nFlags to use: {' '.join(changed) or 'none'}")
+
+
+def _likely_format(path: Path) -> int | None:
+    """IBM or IEEE, if the file's size fits four-byte samples and they look like one of them."""
+    try:
+        return likely_format(read_layout(path, IEEE))
+    except InputError:
+        return None
+
+
+def _headers(layout: Layout) -> None:
+    kind = "Seismic Unix" if layout.is_seismic_unix else "SEG-Y"
+    order = "big" if layout.order == ">" else "little"
+    unit = {"m": "in metres", "ft": "in feet", "": "with no unit of length"}[layout.length_unit]
+    _say(f"{layout.path.name}: {kind}, {layout.traces} traces of {layout.samples} samples")
+    _say(f"  {FORMATS[layout.format][0]}, {order}-endian, {unit}")
+    if cards := [f"  {line}" for line in layout.text.splitlines() if line[3:].strip()]:
+        _say("\n".join(["\nText header", *cards]))
+    _say(f"\nHeader words in use, in the first {min(layout.traces, SURVEYED_TRACES)} traces")
+    for byte, (name, values) in header_words(layout).items():
+        _say(f"  byte {byte:3} {name:28} {_span(values)}")
 
 
 def _las(path: Path, flags: Flags) -> None:

@@ -1,5 +1,6 @@
 """Flags to datasets and values."""
 
+import inspect
 from collections.abc import Callable
 from pathlib import Path
 from types import SimpleNamespace as Flags
@@ -10,11 +11,10 @@ import xarray as xr
 import tianiso_plugin as tianiso
 from tianiso_plugin import InputError
 
+from .usage._flags import segy_reading
+
 _T = TypeVar("_T")
-_SEGY_OPTIONS = (
-    "iline_byte", "xline_byte", "offset_byte", "gather_axis", "sample_interval_s", "sample_format",
-    "domain",
-)  # fmt: skip
+_SEGY_OPTIONS = tuple(inspect.signature(segy_reading).parameters)
 
 
 def given(flags: Flags, *names: str) -> dict[str, Any]:

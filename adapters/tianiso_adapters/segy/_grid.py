@@ -4,18 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tianiso_plugin import InputError
 from tianiso_plugin._arrays import Array
 
-from ._layout import DEAD, DUMMY
-
-#: A grid may have this many places for each trace, or else a million in all.
-_MOST_PLACES_A_TRACE, _SMALL_GRID = 50, 10**6
+#: A grid may have this many places for each trace, unless it is small in places and in samples.
+_MOST_PLACES_A_TRACE, _SMALL_PLACES, _SMALL_SAMPLES = 20, 10**6, 2**26
 
 #: Gathers share one offset axis if it is at most this much longer than the greatest fold.
 _SHARED_AXIS = 1.25
 
 _NAMES = {"iline": "inline", "xline": "crossline", "cdp": "CDP"}
+
+
+class GridError(Exception):
+    """The headers give no grid. The message does not name the file."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +34,38 @@ class Grid:
     any_trace: Array
 
 
-def build_grid(name: str, headers: dict[str, Array], line_bytes: tuple[int, int]) -> Grid:
-    dead = np.isin(headers["kind"], (DEAD, DUMMY))
-    numbered = (headers["iline"] != 0) | (headers["xline"] != 0)
+def build_grid(headers: dict[str, Array], line_bytes: tuple[int, int], samples: int) -> Grid:
+    """On inlines and crosslines if the headers have them, and otherwise on CDPs."""
+    iline, xline, cdp = (headers[name] for name in _NAMES)
+    if line_bytes[0] == line_bytes[1]:
+        return _place(headers | {"cdp": iline}, ["cdp"], samples, "")
     # A 2-D line may repeat its CDP as the crossline, for programs that need one.
-    if not headers["iline"].any() and np.array_equal(headers["xline"], headers["cdp"]):
-        numbered[:] = False
-    dims = ["iline", "xline"] if numbered.any() else ["cdp"]
+    if not iline.any() and (not xline.any() or np.array_equal(xline, cdp)):
+        zeros = f"bytes {line_bytes[0]} and {line_bytes[1]} are all zero, and "
+        return _place(headers, ["cdp"], samples, "" if xline.any() else zeros)
+    try:
+        return _place(headers, ["iline", "xline"], samples, "")
+    except GridError:
+        # Or it may have the number of the line there.
+        if np.any(iline != iline[0]) or np.any(xline != xline[0]) or np.all(cdp == cdp[0]):
+            raise
+        return _place(headers, ["cdp"], samples, "")
+
+
+def _place(headers: dict[str, Array], dims: list[str], samples: int, preface: str) -> Grid:
     # Dead padding often has blank headers, and lies nowhere.
-    traces = np.flatnonzero(numbered | ~dead) if numbered.any() else np.arange(dead.size)
-    dead, offset = dead[traces], headers["offset"][traces]
+    numbered = np.any([headers[dim] != 0 for dim in dims], axis=0)
+    traces = np.flatnonzero(numbered | ~headers["dead"] | ~numbered.any()).astype(np.int32)
+    dead, offset = headers["dead"][traces], headers["offset"][traces]
     lines, indices = {}, []
     for dim in dims:
-        lines[dim], index = np.unique(headers[dim][traces].astype(np.int64), return_inverse=True)
-        indices.append(index)
+        values = headers[dim][traces]
+        lines[dim] = np.unique(values).astype(np.int64)
+        indices.append(np.searchsorted(lines[dim], values))
     shape = tuple(values.size for values in lines.values())
+    _check_size(shape, traces.size, samples)
     gather = np.ravel_multi_index(indices, shape)
+    del indices
 
     # In order of gather and offset, with a live trace before a dead one at the same place.
     order = np.lexsort((dead, offset, gather))
@@ -57,30 +74,30 @@ def build_grid(name: str, headers: dict[str, Array], line_bytes: tuple[int, int]
     if np.any(repeat & ~dead):
         trace = traces[repeat & ~dead][0]
         place = ", ".join(f"{_NAMES[dim]} {headers[dim][trace]}" for dim in dims)
-        cause = f"two traces are at {place}, offset {headers['offset'][trace]}"
-        if dims == ["cdp"]:
-            cause = f"bytes {line_bytes[0]} and {line_bytes[1]} are all zero, and {cause}"
-        raise InputError(
-            f"{name}: {cause}. If the numbers are elsewhere in the headers, give --iline-byte, "
-            "--xline-byte or --offset-byte. If the duplicates are azimuth sectors, split the file."
+        raise GridError(
+            f"{preface}two traces are at {place}, offset {headers['offset'][trace]:g}. If the "
+            "numbers are elsewhere in the headers, give --iline-byte, --xline-byte or "
+            "--offset-byte. If the duplicates are azimuth sectors or components, split the file."
         )
-    _check_size(name, shape, traces.size)
-    any_trace = np.full(shape, -1)
+    any_trace = np.full(shape, -1, np.int32)
     any_trace.flat[gather[dead]] = traces[dead]
     any_trace.flat[gather[~dead]] = traces[~dead]
 
     kept = ~repeat
-    if np.any(~dead) and np.unique(gather[~dead]).size < np.sum(~dead):
+    if dead.any() and np.any(np.diff(gather[~dead]) == 0):
         # A dead trace adds no offset to the axis, unless that offset is dead in most gathers.
         values, counts = np.unique(offset[kept], return_counts=True)
         kept &= ~dead | np.isin(offset, values[counts > np.unique(gather).size / 2])
+    elif not dead.all():
+        # In a stack, a dead trace at another offset does not make a gather.
+        kept &= ~dead
     traces, gather, offset, dead = traces[kept], gather[kept], offset[kept], dead[kept]
     rank = np.arange(gather.size) - np.searchsorted(gather, gather)
-    fold, (axis, column) = int(rank.max()) + 1, np.unique(offset, return_inverse=True)
+    fold, axis = int(rank.max()) + 1, np.unique(offset)
     shared = axis.size <= _SHARED_AXIS * fold
-    column, width = (column, axis.size) if shared else (rank, fold)
-    _check_size(name, (*shape, width), traces.size)
-    live = np.full((*shape, width), -1)
+    column, width = (np.searchsorted(axis, offset), axis.size) if shared else (rank, fold)
+    _check_size((*shape, width), traces.size, samples)
+    live = np.full((*shape, width), -1, np.int32)
     live.reshape(-1, width)[gather, column] = np.where(dead, -1, traces)
     if fold == 1:
         return Grid(lines, live[..., 0], None, any_trace)
@@ -91,9 +108,11 @@ def build_grid(name: str, headers: dict[str, Array], line_bytes: tuple[int, int]
     return Grid(lines, live, offsets, any_trace)
 
 
-def _check_size(name: str, shape: tuple[int, ...], traces: int) -> None:
-    if np.prod(shape, dtype=float) > max(_SMALL_GRID, _MOST_PLACES_A_TRACE * traces):
-        raise InputError(
-            f"{name}: its {traces} traces would make a nearly empty grid of "
-            f"{' x '.join(map(str, shape))}. Check --iline-byte, --xline-byte and --offset-byte."
+def _check_size(shape: tuple[int, ...], traces: int, samples: int) -> None:
+    small = min(_SMALL_PLACES, _SMALL_SAMPLES / samples)
+    if np.prod(shape, dtype=float) > max(small, _MOST_PLACES_A_TRACE * traces):
+        raise GridError(
+            f"its {traces} traces would make a nearly empty grid of {' x '.join(map(str, shape))}. "
+            "Check --iline-byte, --xline-byte and --offset-byte. For a line that wanders through "
+            "a survey, give the byte of its CDP or trace number as both of the first two."
         )

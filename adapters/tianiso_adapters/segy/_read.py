@@ -16,22 +16,25 @@ from tianiso_plugin.operators._gathers import whole_gather_chunks
 
 from .._files import PathLike, existing_file
 from .._units import FOOT
-from ._grid import Grid, build_grid
-from ._layout import DEAD, DUMMY, FORMATS, TRACE_WORDS, Layout, read_layout, scaled, word_at
+from . import _axes
+from ._grid import Grid, GridError, build_grid
+from ._inspect import read_layout
+from ._layout import Layout
+from ._samples import FORMATS
+from ._scan import doubt_format, scan
+from ._survey import as_flags, likely_bytes
+from ._words import AUXILIARY, TRACE_WORDS, word_at
 
-_SCANNED = (
-    "cdp", "kind", "xy_scalar", "source_x", "source_y", "group_x", "group_y", "xy_unit", "delay",
-    "interval", "cdp_x", "cdp_y", "time_scalar",
-)  # fmt: skip
-
-#: The codes of byte 89 for coordinates that are not lengths.
-GEOGRAPHIC_UNITS = {2: "arcsecond", 3: "degree", 4: "DDDMMSS"}
+_GEOMETRY = ("cdp", "xy_scalar", "xy_unit", "source_x", "source_y", "group_x", "group_y")
 
 
 class _Amplitudes(BackendArray):
-    def __init__(self, layout: Layout, numbers: Array) -> None:
-        self.layout, self.numbers = layout, numbers
-        self.shape, self.dtype = (*numbers.shape, layout.samples), np.dtype(np.float32)
+    """`numbers` has the trace at each place, and `shifts` the sample at which each trace starts."""
+
+    def __init__(self, layout: Layout, numbers: Array, shifts: Array | None) -> None:
+        self.layout, self.numbers, self.shifts = layout, numbers, shifts
+        samples = layout.samples + (0 if shifts is None else int(shifts.max()))
+        self.shape, self.dtype = (*numbers.shape, samples), np.dtype(np.float32)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         support = indexing.IndexingSupport.OUTER
@@ -42,56 +45,71 @@ class _Amplitudes(BackendArray):
         # From the last axis back, so that an integer drops its axis without moving the others.
         for axis in reversed(range(numbers.ndim)):
             numbers = np.asarray(numbers[(slice(None),) * axis + (key[axis],)])
-        samples = key[-1] if isinstance(key[-1], slice) else np.atleast_1d(key[-1])
-        traces = self.layout.read(numbers.ravel(), samples)
-        return traces.reshape(numbers.shape + np.arange(self.shape[-1])[key[-1]].shape)
+        levels = np.arange(self.shape[-1])[key[-1]]
+        if self.shifts is None:
+            samples = key[-1] if isinstance(key[-1], slice) else levels.ravel()
+            traces = self.layout.read(numbers.ravel(), samples)
+        else:
+            traces = self._aligned(numbers.ravel(), levels.ravel(), self.shifts)
+        return traces.reshape(numbers.shape + levels.shape)
+
+    def _aligned(self, numbers: Array, levels: Array, shifts: Array) -> Array:
+        traces = np.full((numbers.size, levels.size), np.nan, np.float32)
+        for shift in np.unique(shifts[numbers]):
+            rows = shifts[numbers] == shift
+            recorded = (levels >= shift) & (levels < shift + self.layout.samples)
+            traces[np.ix_(rows, recorded)] = self.layout.read(
+                numbers[rows], levels[recorded] - shift
+            )
+        return traces
 
 
 def read_segy(
     path: PathLike,
     *,
-    iline_byte: int,
-    xline_byte: int,
-    offset_byte: int,
+    header_bytes: dict[str, int],
     gather_axis: str | None,
     sample_interval_s: float | None,
     sample_format: int | None,
-    domain: str,
+    domain: str | None,
+    length_unit: str | None,
 ) -> xr.Dataset:
-    """Read the headers now, and the samples when they are asked for."""
-    if gather_axis not in (None, "offset", "angle"):
-        raise InputError(f"gather_axis must be 'offset' or 'angle', not {gather_axis!r}.")
-    if domain not in ("time", "depth"):
-        raise InputError(f"domain must be 'time' or 'depth', not {domain!r}.")
-    layout = read_layout(existing_file(path), sample_format)
-    chosen = {"iline": iline_byte, "xline": xline_byte, "offset": offset_byte}
-    words = {name: TRACE_WORDS[name] for name in _SCANNED}
-    headers = layout.headers(words | {name: word_at(byte) for name, byte in chosen.items()})
-    grid = build_grid(layout.path.name, headers, (iline_byte, xline_byte))
-    if layout.format == 1 and sample_format is None:
-        _check_ibm(layout)
+    """Read the headers now, and the samples when they are asked for.
 
-    length = FOOT if layout.in_feet else 1.0
+    `header_bytes` says where iline, xline, offset, cdp_x and cdp_y are.
+    """
+    layout = read_layout(existing_file(path), sample_format)
+    gather_axis = _choice("gather_axis", gather_axis, ("offset", "angle"), layout)
+    domain = _choice("domain", domain, ("time", "depth"), layout) or "time"
+    unit = _axes.length_unit(layout, _choice("length_unit", length_unit, ("m", "ft"), layout))
+    words = {name: word_at(byte) for name, byte in header_bytes.items()}
+    headers = scan(layout, {name: TRACE_WORDS[name] for name in _GEOMETRY} | words)
+    if not (auxiliary := np.isin(headers["kind"], AUXILIARY)).all():
+        headers["dead"] |= auxiliary
+    # Bytes that hold line numbers do not hold coordinates as well.
+    taken = {header_bytes[name] for name in ("iline", "xline", "offset")}
+    for end in ("cdp", "source", "group"):
+        if taken & {words.get(name, TRACE_WORDS[name])[0] for name in (f"{end}_x", f"{end}_y")}:
+            headers[f"{end}_x"][:] = headers[f"{end}_y"][:] = 0
+    levels, shifts = _axes.sample_axis(layout, headers, sample_interval_s, domain, unit)
+    grid = _grid(layout, headers, header_bytes)
+    if sample_format is None:
+        doubt_format(layout)
+
     dims = list(grid.lines)
     coords: dict[str, Any] = {dim: (dim, grid.lines[dim], attrs(dim)) for dim in dims}
-    coords |= _map_coordinates(headers, grid, length)
+    coords |= _axes.map_coordinates(headers, grid, unit)
     if grid.offsets is not None:
-        axis = _gather_axis(layout.path.name, grid.offsets, gather_axis, offset_byte)
+        name, byte = layout.path.name, header_bytes["offset"]
+        axis = _axes.gather_axis(name, grid.offsets, gather_axis, byte)
         dims.append(axis if grid.offsets.ndim == 1 else "trace")
-        values = grid.offsets * (length if axis == "offset" else 1)
+        values = grid.offsets * (FOOT if (axis, unit) == ("offset", "ft") else 1)
         coords[axis] = (dims[-values.ndim :], values, attrs(axis))
-    levels = _sample_axis(layout, headers, grid.live, sample_interval_s)
-    if domain == "depth":
-        levels = (levels * 1000).round(6) * length
-        if levels.size > 1 and (step := levels[1] - levels[0]) < 0.03:
-            raise InputError(
-                f"{layout.path.name}: its depth step reads as {step:g} m. The headers must hold it "
-                "in thousandths, or give sample_interval_s: 0.005 for 5 m or ft."
-            )
     coords[domain] = (domain, levels, attrs(domain))
-    dims.append(domain)
-
-    return _dataset(layout, grid.live, dims, coords)
+    dataset = _dataset(_Amplitudes(layout, grid.live, shifts), [*dims, domain], coords, unit)
+    is_standard = all(TRACE_WORDS[name] == word for name, word in words.items())
+    dataset["amplitude"].encoding["standard_bytes"] = is_standard
+    return dataset
 
 
 def read_traces(
@@ -108,96 +126,69 @@ def read_traces(
     """
     layout = read_layout(existing_file(path), sample_format)
     asked = {f"byte_{byte}": word_at(byte) for byte in header_bytes}
-    headers = layout.headers({name: TRACE_WORDS[name] for name in _SCANNED} | asked)
-    live = np.where(np.isin(headers["kind"], (DEAD, DUMMY)), -1, np.arange(layout.traces))
-    if layout.format == 1 and sample_format is None:
-        _check_ibm(layout)
+    headers = scan(layout, asked)
+    if sample_format is None:
+        doubt_format(layout)
     coords: dict[str, Any] = {
         name: ("trace", headers[name], {"units": "1", "long_name": f"header word at byte {byte}"})
         for name, (byte, _) in asked.items()
     }
-    coords["time"] = ("time", _sample_axis(layout, headers, live, sample_interval_s), attrs("time"))
-    return _dataset(layout, live, ["trace", "time"], coords)
+    unit = layout.length_unit or "m"
+    times, shifts = _axes.sample_axis(layout, headers, sample_interval_s, "time", unit)
+    coords["time"] = ("time", times, attrs("time"))
+    live = np.where(headers["dead"], -1, np.arange(layout.traces))
+    return _dataset(_Amplitudes(layout, live, shifts), ["trace", "time"], coords, unit)
 
 
-def _dataset(layout: Layout, live: Array, dims: list[str], coords: dict[str, Any]) -> xr.Dataset:
-    data = _Amplitudes(layout, live)
-    amplitude = xr.Variable(dims, indexing.LazilyIndexedArray(data), attrs("amplitude"))
+def _choice(
+    option: str, stated: str | None, choices: tuple[str, str], layout: Layout
+) -> str | None:
+    """An option as the user states it, or else as the writer noted it."""
+    if stated not in (None, *choices):
+        raise InputError(f"{option} must be {choices[0]!r} or {choices[1]!r}, not {stated!r}.")
+    return stated or next((c for c in choices if layout.note.get(option) == c), None)
+
+
+def _grid(layout: Layout, headers: dict[str, Array], header_bytes: dict[str, int]) -> Grid:
+    """The grid, with advice on other header bytes where these do not give a sound one."""
+    name, lines = layout.path.name, (header_bytes["iline"], header_bytes["xline"])
+
+    def advice() -> str:
+        likely = likely_bytes(layout, header_bytes["offset"])
+        is_new = likely and any(header_bytes[word] != byte for word, byte in likely.items())
+        return f" These look right: {as_flags(likely)}." if is_new else ""
+
+    try:
+        grid = build_grid(headers, lines, layout.samples)
+    except GridError as error:
+        live = ~headers["dead"]
+        places = (headers[word][live] for word in ("iline", "xline", "cdp", "offset"))
+        has_places = any(np.any(values != values[:1]) for values in places)
+        if (other := advice()) or has_places or headers["iline"].any():
+            raise InputError(f"{name}: {error}{other}") from None
+        warn(
+            f"{name} has no line numbers, CDPs or offsets that tell its traces apart. They are "
+            "read as a 2-D line, in the order of the file."
+        )
+        order = np.arange(layout.traces)
+        return Grid({"cdp": order + 1}, np.where(live, order, -1), None, order)
+    if (
+        "cdp" in grid.lines
+        and grid.offsets is None
+        and lines[0] != lines[1]
+        and (other := advice())
+    ):
+        warn(f"{name} is read as a 2-D line, but its headers may hold a 3-D grid.{other}")
+    return grid
+
+
+def _dataset(data: _Amplitudes, dims: list[str], coords: dict[str, Any], unit: str) -> xr.Dataset:
+    layout = data.layout
+    about = attrs("amplitude", units=layout.note.get("units", "1"))
+    amplitude = xr.Variable(dims, indexing.LazilyIndexedArray(data), about)
     amplitude.encoding["preferred_chunks"] = whole_gather_chunks(dict(amplitude.sizes))
     amplitude.encoding["source"] = str(layout.path)
     amplitude.encoding["sample_format"] = FORMATS[layout.format][0]
-    amplitude.encoding["live_traces"] = int(np.sum(live >= 0))
-    about = {
-        "source": str(layout.path),
-        "text_header": layout.text,
-        "length_unit": "ft" if layout.in_feet else "m",
-    }
+    amplitude.encoding["live_traces"] = int(np.sum(data.numbers >= 0))
+    about = {"source": str(layout.path), "text_header": layout.text, "length_unit": unit}
     return xr.Dataset({"amplitude": amplitude}, coords, about)
-
-
-def _gather_axis(name: str, values: Array, stated: str | None, byte: int) -> str:
-    largest = np.nanmax(np.abs(values))
-    if stated == "angle" and largest > 90:
-        raise InputError(
-            f"{name}: byte {byte} holds values up to {largest:g}, which are not angles in degrees. "
-            "Use --gather-axis offset, or --offset-byte."
-        )
-    if stated is None and largest <= 90:
-        warn(
-            f"{name}: the offsets are at most {largest:g}. If they are angles, use --gather-axis "
-            "angle (gather_axis='angle' in Python)."
-        )
-    return stated or "offset"
-
-
-def _sample_axis(
-    layout: Layout, headers: dict[str, Array], live: Array, stated: float | None
-) -> Array:
-    """The time of each sample in seconds, which for depths is kilometres or kilofeet."""
-    name = layout.path.name
-    traces = live[live >= 0] if np.any(live >= 0) else np.array([0])
-    if stated is not None and not 0 < stated < 0.1:
-        raise InputError(f"The sample interval must be in seconds, below 0.1, not {stated}.")
-    in_traces = [int(value) for value in np.unique(headers["interval"][traces]) if value]
-    interval = layout.interval or next(iter(in_traces), 0)
-    if stated is None and (not interval or any(abs(v - interval) >= 1 for v in in_traces)):
-        raise InputError(
-            f"{name}: the sample interval is {layout.interval:g} us in the binary header and "
-            f"{' or '.join(map(str, in_traces[:3])) or 0} us in the trace headers. Give the right "
-            "one with --sample-interval-s."
-        )
-    delays = np.unique(scaled(headers["delay"][traces], headers["time_scalar"][traces]))
-    if delays.size > 1:
-        raise InputError(
-            f"{name}: its traces start at different times, with delays (byte 109) from "
-            f"{delays[0]:g} to {delays[-1]:g} ms. Shift them to one start time first."
-        )
-    step = interval if stated is None else round(stated * 1e6, 6)
-    # Summed in microseconds, so that each time is the float nearest to its decimal value.
-    return np.asarray((round(delays[0] * 1000, 6) + step * np.arange(layout.samples)) / 1e6)
-
-
-def _map_coordinates(headers: dict[str, Array], grid: Grid, length: float) -> dict[str, Any]:
-    """CDP X and Y; from the source and receiver where the CDP words are blank."""
-    words = {name: values[grid.any_trace] for name, values in headers.items()}
-    units = GEOGRAPHIC_UNITS.get(int(words["xy_unit"].max()), "m")
-    blank = not (words["cdp_x"].any() or words["cdp_y"].any())
-    ends = 2 if words["group_x"].any() or words["group_y"].any() else 1
-    coords = {}
-    for name, axis in (("cdp_x", "x"), ("cdp_y", "y")):
-        midpoint = (words[f"source_{axis}"].astype(float) + words[f"group_{axis}"]) / ends
-        values = scaled(midpoint if blank else words[name], words["xy_scalar"])
-        values = np.where(grid.any_trace < 0, np.nan, values * (length if units == "m" else 1))
-        coords[name] = (list(grid.lines), values, attrs(name, units=units))
-    return coords
-
-
-def _check_ibm(layout: Layout) -> None:
-    """IBM floats have no leading zero digit in their fractions; IEEE ones read as IBM often do."""
-    words = layout.stored(layout.traces // 2, min(layout.traces - layout.traces // 2, 20))["data"]
-    words = words[words & 0x00FFFFFF != 0]
-    if words.size > 50 and np.mean(words & 0x00F00000 == 0) > 0.02:
-        warn(
-            f"{layout.path.name} says that it holds IBM floats, but many are not normalised. If "
-            "they are IEEE floats, the amplitudes are wrong: use --sample-format 5."
-        )

@@ -1,7 +1,7 @@
 """Variables as SEG-Y files of big-endian IEEE floats, all written in one pass over the data."""
 
+import json
 import re
-import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,26 +9,31 @@ import dask.array
 import numpy as np
 import xarray as xr
 
-from tianiso_plugin import InputError, __version__
+from tianiso_plugin import InputError
 from tianiso_plugin._arrays import Array
+from tianiso_plugin._errors import warn
 from tianiso_plugin._vocabulary import GATHER_DIMS
 from tianiso_plugin.operators._gathers import position_dims, whole_gather_chunks
 
 from .._files import PathLike, source_files, staged
 from .._units import FOOT
-from ._layout import (
+from ._samples import IEEE
+from ._text_header import text_header
+from ._words import (
     DEAD,
     FILE_HEADER_BYTES,
     FILE_WORDS,
+    GEOGRAPHIC_UNITS,
+    LEAST_THOUSANDTHS,
     LIVE,
+    ORDER_MARK,
     TEXT_BYTES,
     TRACE_HEADER_BYTES,
     TRACE_WORDS,
     record,
 )
-from ._read import GEOGRAPHIC_UNITS
 
-_SHORT, _LONG = 2**15 - 1, 2**31 - 1
+_SHORT, _UNSIGNED, _LONG = 2**15 - 1, 2**16 - 1, 2**31 - 1
 
 
 def seismic_variables(dataset: xr.Dataset) -> list[str]:
@@ -102,8 +107,8 @@ def _scalar(values: Array, limit: int, divisors: tuple[int, ...]) -> tuple[Array
 def _filled(values: Array) -> Array:
     """Give absent bins the coordinates of the grid's plane: programs find its corners by them."""
     known = np.isfinite(values).ravel()
-    if known.all():
-        return values
+    if known.all() or not known.any():
+        return np.nan_to_num(values)
     design = np.column_stack(
         [np.ones(values.size), *np.indices(values.shape).reshape(values.ndim, -1)]
     )
@@ -126,13 +131,15 @@ def _trace_words(volume: xr.DataArray, dataset: xr.Dataset) -> dict[str, Array]:
     step = np.ptp(levels) / max(levels.size - 1, 1)
     if not step > 0 or not np.allclose(np.diff(levels), step, rtol=1e-3):
         raise InputError(f"SEG-Y needs two samples or more, at even steps up in {axis}.")
+    if axis == "depth" and round(1000 * step) < LEAST_THOUSANDTHS:
+        raise InputError(f"SEG-Y cannot hold a depth step as small as {step:g}. Resample it.")
     delay, time_scalar = _scalar(levels[:1], _SHORT, (1, 10, 100, 1000))
     if abs(delay[0] / abs(time_scalar) - levels[0]) > 1e-3:
         raise InputError(
             f"SEG-Y cannot hold a first sample at {levels[0]:.10g}. Start at a round {axis}."
         )
     words: dict[str, Array | int] = {
-        "samples": _whole(levels.size, 2**16 - 1, f"{levels.size} samples a trace"),
+        "samples": levels.size if levels.size <= _UNSIGNED else 0,
         "interval": _whole(1000 * step, _SHORT, f"a sample interval of {1000 * step:g}"),
         "delay": delay[0],
         "time_scalar": time_scalar,
@@ -163,38 +170,14 @@ def _trace_words(volume: xr.DataArray, dataset: xr.Dataset) -> dict[str, Array]:
         elif "offset" not in volume.coords:
             raise InputError(f"{volume.name} holds gathers, but has no offsets or angles.")
     if "offset" in volume.coords and "offset" not in words:
-        offsets = np.rint(spread("offset") / length)
+        exact = spread("offset") / length
+        offsets = np.rint(exact)
         if "in_gather" in words and np.any(np.diff(np.sort(offsets)) == 0):
             raise InputError("SEG-Y holds whole offsets, and two of a gather would be the same.")
+        if np.any(np.abs(offsets - exact) > 1e-3):
+            warn(f"SEG-Y holds whole offsets, so those of {volume.name} are rounded.")
         words["offset"] = _whole(np.nan_to_num(offsets), _LONG, "these offsets")
     return {name: np.broadcast_to(values, shape) for name, values in words.items()}
-
-
-def _text_header(volume: xr.DataArray, dataset: xr.Dataset, revision: int) -> bytes:
-    axis, length = volume.dims[-1], dataset.attrs.get("length_unit", "m")
-    units = str(volume.attrs.get("units", "unknown"))
-    lines = "CDP 21" if "cdp" in volume.dims else "inline 189, crossline 193"
-    is_angle = "angle" in volume.coords and bool(set(GATHER_DIMS) & set(volume.dims))
-    across = ", angle 37" if is_angle else ", offset 37" if "offset" in volume.coords else ""
-    paragraphs = [
-        f"{volume.name}: {volume.attrs.get('long_name', 'no description')}",
-        f"Unit: {'none' if units == '1' else units}. Written by tianiso {__version__}.",
-        f"Samples are IEEE floats, in {axis}. Lengths are in {length}.",
-        f"Bytes: {lines}{across}, CDP X 181, CDP Y 185, scalar 71.",
-        "Missing samples are zero, and empty traces are flagged dead (byte 29).",
-    ]
-    if "amplitude_scale" in dataset.attrs:
-        paragraphs += [
-            "Contrasts are difference over mean, lower less upper, in the seismic band.",
-            f"Input amplitudes were divided by {dataset.attrs['amplitude_scale']:g}.",
-        ]
-    paragraphs += str(dataset.attrs.get("history", "")).splitlines()[::-1]
-    text = [
-        line for p in paragraphs for line in textwrap.wrap(re.sub(r"[^ -~]", "?", p), width=76)
-    ][:38]
-    text += [""] * (38 - len(text))
-    text += ["SEG Y REV1" if revision == 1 else "SEG-Y_REV2.0", "END TEXTUAL HEADER"]
-    return "".join(f"C{k:2d} {line:76}" for k, line in enumerate(text, 1)).encode("cp037")
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,12 +212,25 @@ def _create(
 ) -> _Target:
     header = np.zeros(1, record(FILE_WORDS, ">", FILE_HEADER_BYTES))
     is_gathers = "in_gather" in words
-    header["interval"], header["samples"] = words["interval"].flat[0], volume.shape[-1]
+    header["interval"], header["samples"] = words["interval"].flat[0], words["samples"].flat[0]
     header["fold"] = header["ensemble_fold"] = min(volume.shape[-2], _SHORT) if is_gathers else 1
-    header["format"], header["fixed_length"] = 5, 1
+    header["format"], header["fixed_length"] = IEEE, 1
     header["sorting"] = 2 if is_gathers else 4
     header["length_unit"] = 2 if dataset.attrs.get("length_unit") == "ft" else 1
     # Only revision 2 lets the number of samples use its sign bit.
     header["revision"] = revision = 1 if volume.shape[-1] <= _SHORT else 2
-    path.write_bytes(_text_header(volume, dataset, revision) + header.tobytes()[TEXT_BYTES:])
+    if revision == 2:
+        header["order"], header["extended_samples"] = ORDER_MARK, volume.shape[-1]
+    header["note"] = _note(volume, is_gathers)
+    path.write_bytes(text_header(volume, dataset, revision) + header.tobytes()[TEXT_BYTES:])
     return _Target(path, words)
+
+
+def _note(volume: xr.DataArray, is_gathers: bool) -> bytes:
+    """What no standard word says, so that the reader needs no options for this file."""
+    note = {"domain": volume.dims[-1]}
+    if is_gathers:
+        note["gather_axis"] = "angle" if "angle" in volume.coords else "offset"
+    if len(json.dumps(units := str(volume.attrs.get("units", "1")))) <= 24:
+        note["units"] = units
+    return json.dumps({"tianiso": note}).encode()

@@ -89,11 +89,16 @@ def segy_reading(
     gather_axis: Annotated[
         str | None, flag("What that byte holds: offsets by default.", SEGY, metavar="offset|angle")
     ] = None,
+    cdp_x_byte: Annotated[int, flag("Header byte of the CDP's X.", SEGY)] = 181,
+    cdp_y_byte: Annotated[int, flag("Header byte of the CDP's Y.", SEGY)] = 185,
+    length_unit: Annotated[
+        str | None, flag("The true unit of offsets, X, Y and depth.", SEGY, metavar="m|ft")
+    ] = None,
     sample_interval_s: Annotated[float | None, flag("The true sample interval.", SEGY)] = None,
     sample_format: Annotated[
         int | None, flag("The true format code: 1 is IBM, 5 is IEEE.", SEGY)
     ] = None,
     domain: Annotated[
-        str, flag("What the samples run along.", SEGY, metavar="time|depth")
-    ] = "time",
+        str | None, flag("What the samples run along: time by default.", SEGY, metavar="time|depth")
+    ] = None,
 ) -> None: ...
