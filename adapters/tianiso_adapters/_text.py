@@ -59,10 +59,10 @@ def doubt_encoding(name: str, encoding: str, texts: Iterable[str]) -> None:
 
 
 def is_las(path: Path) -> bool:
-    """Whether a file has a line that opens a LAS version section, near its start."""
+    """Whether a file has a line that opens a LAS version, well or curve section, near its start."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
         start = file.read(2**16)
     text = start.decode(_marked_encoding(start) or "latin-1", errors="ignore")
-    return bool(re.search(r"(?:^|[\r\n])\s*~V", text, re.IGNORECASE))
+    return bool(re.search(r"(?:^|[\r\n])[ \t]*~[VWC]", text, re.IGNORECASE))

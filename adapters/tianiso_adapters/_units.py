@@ -16,7 +16,9 @@ def _spelt(*sizes: tuple[str, float]) -> dict[str, float]:
     return {spelling: size for spellings, size in sizes for spelling in spellings.split()}
 
 
-_LENGTHS = _spelt(("m meter meters metre metres м", 1), ("f ft feet foot", FOOT))
+_LENGTHS = _spelt(
+    ("m meter meters metre metres mtr м метр метер метры", 1), ("f ft feet foot", FOOT)
+)
 _SIZES = {
     "m": _LENGTHS
     | _spelt(
@@ -34,8 +36,9 @@ _SIZES = {
         ("f/s ft/s f/sec ft/sec feet/s feet/sec fps ftps", FOOT), ("kft/s kft/sec", 1e3 * FOOT),
     ),
     "kg/m3": _spelt(
-        ("kg/m3 k/m3 kgm3 kgm-3", 1),
-        ("g/c3 g/cc g/cm3 gm/cc gr/cc gm/cm3 gr/cm3 gcc gcm3 gcm-3 g/ml kg/l t/m3", 1e3),
+        ("kg/m3 k/m3 k/m kgm3 kgm-3", 1),  # K/M is in the example of the LAS standard.
+        ("g/c3 g/cc g/cm3 gm/cc gm/c3 gr/cc gm/cm3 gr/cm3 gcc gcm3 gcm-3", 1e3),
+        ("g/ml kg/l t/m3 г/см3", 1e3),
         ("lb/gal lbm/gal lbs/gal lb/g ppg", _POUND / _US_GALLON),
         ("lb/ft3 lbm/ft3 lb/f3", _POUND / FOOT**3),
     ),
@@ -51,18 +54,27 @@ _SIZES = {
     "1": {"": 1.0} | _spelt(("unitless none frac dec v/v - 1", 1)),
 }  # fmt: skip
 _SLOWNESSES = _spelt(
-    ("us/f us/ft usec/f usec/ft uspf us/foot", 1e-6 / FOOT), ("us/m usec/m uspm", 1e-6)
+    ("us/f us/ft usec/f usec/ft uspf us/foot us/feet usft usf microsec/ft", 1e-6 / FOOT),
+    ("us/m usec/m uspm us/meter us/metre microsec/m мкс/m", 1e-6),
+    ("s/m", 1),
+    ("s/km ms/m", 1e-3),
 )
 
 
 def _folded(unit: str) -> str:
     unit = re.sub(r"[\s^()\[\]]", "", unit.casefold())
-    return unit.replace("μ", "u").replace("³", "3")  # Case folding has made both mus Greek.
+    # Case folding has made both mus Greek. The last letter is a Cyrillic em.
+    return unit.replace("μ", "u").replace("³", "3").replace("/м", "/m")
 
 
 def size(unit: str, si: str) -> float | None:
     """How many of the SI unit `si` make one `unit`; None if `unit` is not of that kind."""
     return _SIZES.get(si, {}).get(_folded(unit))
+
+
+def is_known(unit: str) -> bool:
+    """Whether a text is the unit of something that has a dimension."""
+    return is_slowness(unit) or any(size(unit, si) for si in _SIZES if si != "1")
 
 
 def is_slowness(unit: str) -> bool:
@@ -79,7 +91,7 @@ def to_si(values: Array, unit: str, si: str) -> Array | None:
 
 def depth_size(unit: str) -> float | None:
     """The metres in a unit of depth; None for any other unit."""
-    return _LENGTHS.get(_folded(unit))
+    return size(unit, "m")
 
 
 def stated_depth_size(unit: str) -> float:

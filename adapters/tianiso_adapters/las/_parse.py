@@ -1,99 +1,23 @@
-"""The text of a LAS file as header lines and columns. lasio parses each header line.
-
-The data section is split here, since lasio does not count the values in a row, and so lets a
-blank cell or a missing column move values from one curve to another.
-"""
+"""The text of a LAS file as a header and columns, with NaN for nulls."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from lasio.reader import read_header_line
 
 from tianiso_plugin import InputError
 from tianiso_plugin._arrays import Array
 from tianiso_plugin._errors import warn
 
 from .._text import read_lines
+from ._data import read_columns
+from ._header import Header, sections
+
+MOST_CURVES = 10_000
 
 #: Values that files use for a null without declaring it.
 _SENTINELS = (-999, -999.25, -999.9, -999.99, -9999, -9999.25, -9999.99, -99999, -999999, -32767)
-_NOT_A_NUMBER = re.compile(r"|[-+]?(nan|null|n/?a|inf|1\.#\w+)|\*+", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Item:
-    """A header line: MNEMONIC.UNIT  VALUE : DESCRIPTION."""
-
-    mnemonic: str
-    unit: str
-    value: str
-    description: str
-
-    @classmethod
-    def parse(cls, line: str, section: str) -> "Item | None":
-        """None for a comment, or a line that is no item."""
-        if not line.strip() or line.lstrip()[0] in "#~":
-            return None
-        try:
-            parts = read_header_line(
-                line.strip(), section_name="Curves" if section == "C" else None
-            )
-        except AttributeError:  # This is how lasio says that the line matches none of its forms.
-            return None
-        return cls(parts["name"].upper(), parts["unit"], parts["value"], parts["descr"])
-
-    @property
-    def number(self) -> float:
-        try:
-            return float(self.value.replace(",", "."))
-        except ValueError:
-            return np.nan
-
-
-def sections(lines: list[str]) -> Iterator[tuple[str, str]]:
-    """Each line, with the letter of the section that it is in."""
-    letter = ""
-    for line in lines:
-        if line.lstrip().startswith("~"):
-            letter = line.lstrip()[1:2].upper()
-        yield letter, line
-
-
-@dataclass(frozen=True)
-class Header:
-    """All the lines of a file but its data section. A repeated curve is named DT:1, DT:2."""
-
-    lines: list[str]
-
-    def items(self, letters: str) -> list[Item]:
-        found = (Item.parse(line, s) for s, line in sections(self.lines) if s and s in letters)
-        return [item for item in found if item]
-
-    def get(self, mnemonic: str, letters: str = "W") -> Item | None:
-        return next((item for item in self.items(letters) if item.mnemonic == mnemonic), None)
-
-    def number(self, mnemonic: str, letters: str = "W") -> float:
-        item = self.get(mnemonic, letters)
-        return item.number if item else np.nan
-
-    def text(self, mnemonic: str, letters: str = "W") -> str:
-        item = self.get(mnemonic, letters)
-        return item.value.upper() if item else ""
-
-    @property
-    def curves(self) -> dict[str, Item]:
-        items = self.items("C")
-        total, seen = Counter(item.mnemonic for item in items), Counter[str]()
-        named = {}
-        for item in items:
-            seen[item.mnemonic] += 1
-            suffix = f":{seen[item.mnemonic]}" if total[item.mnemonic] > 1 else ""
-            named[(item.mnemonic or "UNKNOWN") + suffix] = item
-        return named
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,87 +36,76 @@ class Las:
 
 
 def parse_las(path: Path) -> Las:
-    lines, encoding = read_lines(path)
-    head, data = [], []
-    for number, (letter, line) in enumerate(sections(lines), 1):
-        if letter != "A":
-            head.append(line)
-        elif (row := line.strip().strip("\x1a")) and row[0] not in "#~":
-            data.append((number, row))
-    header, name = Header(head), path.name
-    if header.number("VERS", "V") >= 3:
-        raise InputError(f"{name} is LAS 3.0, which is not supported. Export it as LAS 2.0.")
+    name, (lines, encoding) = path.name, read_lines(path)
+    header, data, numbers = _split(name, lines)
     curves = list(header.curves)
+    if data and re.split(r"[\s,;]+", data[0].upper())[0].strip('"') in curves[:1]:
+        data, numbers = data[1:], numbers[1:]  # The curves' names, on a line of their own.
     if not curves or not data:
         raise InputError(f"{name} is not a LAS file with curves (~C) and data (~A).")
-    rows, numbers = _rows(name, data, len(curves), header)
-    columns, undeclared = {}, {}
-    for curve, cells in zip(curves, zip(*rows, strict=True), strict=True):
-        columns[curve] = values = _column(name, curve, cells, numbers)
-        if values.dtype.kind == "f":
-            values[(values == header.number("NULL")) | np.isinf(values)] = np.nan
-            if curve != curves[0] and (null := np.isin(values, _SENTINELS)).any():
-                undeclared[curve] = np.where(null, values, np.nan)
-                values[null] = np.nan
+    if len(curves) > MOST_CURVES:
+        raise InputError(f"{name} has {len(curves)} curves, and the limit is {MOST_CURVES}.")
+    found, starts = read_columns(name, header, data, numbers)
+    columns, undeclared = dict(zip(curves, found, strict=True)), {}
+    null = header.number("NULL")
+    _doubt_last_value(name, data, numbers[-1], null)
+    for curve, values in columns.items():
+        if values.dtype.kind != "f":
+            continue
+        values[~(np.abs(values) < 1e100)] = np.nan
+        if curve != curves[0] or null < 0:  # A depth of zero is a depth, whatever NULL says.
+            values[values == null] = np.nan
+        if curve != curves[0] and (is_null := _undeclared_nulls(values)).any():
+            undeclared[curve] = np.where(is_null, values, np.nan)
+            values[is_null] = np.nan
     if undeclared:
         used = sorted({f"{np.nanmin(values):g}" for values in undeclared.values()})
         warn(
             f"{name} uses {' and '.join(used)} as a null without declaring it, in "
             f"{', '.join(undeclared)}. Those samples are taken as missing."
         )
-    return Las(name, header, encoding, columns, undeclared, numbers)
+    return Las(name, header, encoding, columns, undeclared, starts)
 
 
-def _rows(
-    name: str, data: list[tuple[int, str]], width: int, header: Header
-) -> tuple[list[list[str]], list[int]]:
-    """The cells of each row, and the line on which it starts."""
-    wrapped, first = header.text("WRAP", "V").startswith("Y"), data[0][1]
-    commas = header.text("DLM", "V") == "COMMA" or (
-        not wrapped
-        and len(first.split(",")) == width > 1
-        and ("." in first or len(first.split()) == 1)
-    )
-    rows: list[list[str]] = []
-    numbers = []
-    for number, line in data:
-        if commas:
-            cells = [cell.strip(' \t"') for cell in line.split(",")]
-        elif '"' in line:
-            cells = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
-        else:
-            cells = line.split()
-            if len(cells) < width:  # In fixed columns, a long negative touches the value before.
-                cells = re.sub(r"(?<=\d)-(?=\d+[.,])", " -", line).split()
-        if wrapped and rows and len(rows[-1]) < width:
-            rows[-1] += cells
-        else:
-            rows.append(cells)
-            numbers.append(number)
-    for row, number in zip(rows, numbers, strict=True):
-        if len(row) != width:
-            raise InputError(
-                f"{name}: {width} curves are declared, but the row at line {number} has {len(row)} "
-                "data columns. A column or a value is missing or extra, or the file is truncated."
-            )
-    return rows, numbers
+def _split(name: str, lines: list[str]) -> tuple[Header, list[str], list[int]]:
+    """The header, the lines of data, and their numbers."""
+    head: list[str] = []
+    data: list[str] = []
+    numbers, has_curves = [], False
+    for number, (letter, line) in enumerate(sections(lines), 1):
+        if letter == "A":
+            # Tabs stay, since one at the end of a line may stand for a blank.
+            if (text := line.strip().strip("\x1a")) and text[0] not in "#~":
+                data.append(line.strip(" \x1a"))
+                numbers.append(number)
+            continue
+        head.append(line)
+        if letter == "C" and line.lstrip().startswith("~"):
+            if has_curves:
+                raise InputError(
+                    f"{name}, line {number} starts a second set of curves. Save each set of logs "
+                    "as a file of its own."
+                )
+            has_curves = True
+    return Header(head), data, numbers
 
 
-def _column(name: str, curve: str, cells: tuple[str, ...], numbers: list[int]) -> Array:
-    """Numbers if the cells are, and text if most of them are not."""
-    try:
-        return np.array(cells, float)
-    except ValueError:
-        pass
-    values, bad = np.full(len(cells), np.nan), []
-    for k, cell in enumerate(cells):
-        try:
-            values[k] = float(cell.replace(",", ".").replace("−", "-"))
-        except ValueError:
-            if not _NOT_A_NUMBER.fullmatch(cell):
-                bad.append(k)
-    if not bad:
-        return values
-    if len(bad) >= np.sum(np.isfinite(values) & ~np.isin(values, _SENTINELS)):
-        return np.array(cells)
-    raise InputError(f"{name}, line {numbers[bad[0]]}: {cells[bad[0]]!r} in {curve} is no number.")
+def _undeclared_nulls(values: Array) -> Array:
+    """The sentinels, but for any that the curve only passes through, as an elevation may."""
+    is_null = np.isin(values, _SENTINELS)
+    others = values[~is_null]
+    for sentinel in np.unique(values[is_null]):
+        near = others[np.abs(others - sentinel) < -0.05 * sentinel]
+        if np.any(near < sentinel) and np.any(near > sentinel):
+            is_null &= values != sentinel
+    return is_null
+
+
+def _doubt_last_value(name: str, data: list[str], number: int, null: float) -> None:
+    """A file that is cut within its last number still has every column."""
+    *before, last = (re.split(r"[\s,;]", line.rstrip())[-1] for line in data[-11:])
+    decimals = {len(cell.partition(".")[2]) for cell in before}
+    if len(before) == 10 and len(decimals) == 1 and re.fullmatch(r"-?\d+\.?\d*", last):
+        is_short = len(last.partition(".")[2]) < min(decimals) > 1
+        if is_short and float(last) not in (null, *_SENTINELS):
+            warn(f"{name}, line {number}: its last value, {last}, looks cut short. Check it.")

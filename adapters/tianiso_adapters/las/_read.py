@@ -14,7 +14,8 @@ from tianiso_plugin._vocabulary import attrs
 from .._files import PathLike, existing_file
 from .._text import doubt_encoding
 from .._units import FOOT, depth_size, stated_depth_size
-from ._parse import Header, Las, parse_las
+from ._header import Header
+from ._parse import Las, parse_las
 from ._recognise import recognise
 
 
@@ -28,15 +29,16 @@ def read_las(
     file = existing_file(path)
     las = parse_las(file)
     items = las.header.curves
-    metres = _depth_size(las, depth_unit)
+    unit = _depth_unit(las, depth_unit)
+    metres = stated_depth_size(unit)
     depth = next(iter(las.columns.values()))
     rows = _increasing_rows(las, depth)
-    _check_stop(las, depth, metres)
+    _check_stop(las, depth[np.isfinite(depth)], unit)
     md = depth[rows] * metres
 
     variables = {}
     for name, item in items.items():
-        about: dict[str, object] = {"units": item.unit, "long_name": item.description or name}
+        about: dict[str, object] = {"units": item.unit, "long_name": item.long_name}
         if name in las.undeclared:
             # The writer puts these back, so that the curve is unchanged.
             nulls = las.undeclared[name][rows]
@@ -45,14 +47,14 @@ def read_las(
     numeric = {n: (items[n], v) for n, (_, v, _) in list(variables.items())[1:] if v.dtype == float}
     variables |= recognise(las.name, numeric, curves or {}, units or {})
 
-    doubt_encoding(las.name, las.encoding, [_well_name(las.header)])
+    doubt_encoding(las.name, las.encoding, [las.header.well_name])
     about = {
         "source": str(file),
-        "well_name": _well_name(las.header),
-        "depth_unit": "ft" if metres == FOOT else "m",
+        "well_name": las.header.well_name,
+        "depth_unit": unit,
         "las_header": "\n".join(las.header.lines),
         "las_encoding": las.encoding,
-        "las_upwards": int(depth[0] > depth[-1]),
+        "las_upwards": int(rows[0] > rows[-1]),
         "las_md_range": md[[0, -1]],
         "las_rows": md.size,
     }
@@ -61,65 +63,63 @@ def read_las(
     return xr.Dataset(variables, {"md": ("md", md, attrs("md"))}, about)
 
 
-def _depth_size(las: Las, stated: str | None) -> float:
-    """The metres in the file's unit of depth."""
+def _depth_unit(las: Las, stated: str | None) -> str:
+    """The file's unit of depth: m, ft, or another length as the file spells it."""
     index = next(iter(las.header.curves.values()))
     if index.mnemonic in ("TIME", "ETIM", "TWT", "OWT", "INDEX") and not depth_size(index.unit):
         raise InputError(f"{las.name} is indexed by {index.mnemonic}. Logs must be by depth.")
     if index.mnemonic.startswith("TVD"):
         warn(f"{las.name} is indexed by {index.mnemonic}, which is taken as measured depth.")
-    if stated is not None:
-        return stated_depth_size(stated)
     start = las.header.get("STRT")
     in_well, in_curve = start.unit if start else "", index.unit
     sizes = {depth_size(unit) for unit in (in_well, in_curve) if unit}
-    if len(sizes) != 1 or (size := sizes.pop()) is None:
+    if stated is None and (len(sizes) != 1 or None in sizes):
         raise InputError(
             f"{las.name}: the depth unit is {in_well or 'blank'} in ~Well and "
             f"{in_curve or 'blank'} in ~Curve. Give it with --depth-unit m or ft."
         )
-    return size
+    unit = (in_curve or in_well) if stated is None else stated
+    return {1: "m", FOOT: "ft"}.get(stated_depth_size(unit), unit)
 
 
 def _increasing_rows(las: Las, depth: Array) -> Array:
     """The rows in order of depth, without those that only repeat the one before."""
-    if depth.dtype != float or np.isnan(depth).any():
-        raise InputError(f"{las.name}: its first column, the depth, has nulls or text.")
-    rows = np.arange(depth.size)[:: 1 if depth[-1] >= depth[0] else -1]
+    if depth.dtype != float or np.isnan(depth).all():
+        raise InputError(f"{las.name}: its first column must be the depth, but is null or text.")
+    if (rows := np.flatnonzero(np.isfinite(depth))).size < depth.size:
+        warn(
+            f"{las.name}: {depth.size - rows.size} row(s) have no depth and are left out, the "
+            f"first at line {las.lines[np.isnan(depth).argmax()]}."
+        )
+    rows = rows[:: 1 if depth[rows[-1]] >= depth[rows[0]] else -1]
     steps = np.diff(depth[rows])
     if np.any(steps < 0):
+        line = las.lines[rows[np.argmax(steps < 0) + 1]]
         raise InputError(
-            f"{las.name}: the depths turn back at {depth[rows][np.argmax(steps < 0)]:g}. Split its "
-            "runs, or check that no value is missing from a wrapped row."
+            f"{las.name}: the depths turn back at line {line}. Split its runs, or check that no "
+            "value is missing from a wrapped row."
         )
     before, after = rows[:-1][steps == 0], rows[1:][steps == 0]
     for name, values in las.columns.items():
         a, b = values[before], values[after]
         if np.any(conflict := (a != b) & ((a == a) | (b == b))):
             raise InputError(
-                f"{las.name}: the depth {depth[before][conflict][0]:g} is repeated with different "
-                f"values of {name}. Keep one of the rows."
+                f"{las.name}: the depth {depth[before][conflict][0]:.10g} is repeated with "
+                f"different values of {name}. Keep one of the rows."
             )
     return rows[np.r_[True, steps > 0]]
 
 
-def _check_stop(las: Las, depth: Array, metres: float) -> None:
+def _check_stop(las: Las, depth: Array, unit: str) -> None:
     stop = las.header.number("STOP")
     if depth.size > 1 and stop != las.header.number("NULL"):
         short = (stop - depth[-1]) * np.sign(depth[-1] - depth[0])
         # Headers are often rounded to whole units.
         if short > max(1.5 * np.median(np.abs(np.diff(depth))), 1):
-            unit = "ft" if metres == FOOT else "m"
             warn(
                 f"{las.name}: the data end at {depth[-1]:.10g} {unit}, but STOP is {stop:.10g} "
                 f"{unit}. The file looks truncated."
             )
-
-
-def _well_name(header: Header) -> str:
-    if (item := header.get("WELL")) is None:
-        return ""
-    return item.description if header.number("VERS", "V") < 2 else item.value
 
 
 def elevation(header: Header, metres: float) -> float:

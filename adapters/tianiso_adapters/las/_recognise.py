@@ -10,14 +10,24 @@ from tianiso_plugin._arrays import Array
 from tianiso_plugin._errors import warn
 from tianiso_plugin._vocabulary import attrs
 
-from .._units import is_slowness, to_si
-from ._parse import Item
+from .._units import to_si
+from ._header import Item
 
 #: A doubt about one of these is an error. Any other curve in doubt is left as it is.
 _ESSENTIAL = ("vp", "vs", "rho")
 
-#: A slowness under an unknown mnemonic is recognised by its description.
-_DESCRIBED = {"vp": r"compressional|\bp[- ]?(wave|sonic)", "vs": r"shear|\bs[- ]?(wave|sonic)"}
+#: A curve under an unknown mnemonic is recognised by its description, and its unit and values.
+_DESCRIBED = {
+    "vp": r"compressional|\bp[- ]?(wave|sonic)|^\W*\d*\W*(sonic|acoustic) (interval )?tra\w+ time",
+    "vs": r"shear|\bs[- ]?(wave|sonic)",
+    "rho": r"bulk density",
+}
+
+#: What is added to a usual mnemonic when its curve is edited or run again.
+_SUFFIX = r"[-_](LOG|ED|EDIT|EDITED|FIN|FINAL|MERGED|MRG|SPLICED|RAW|\d+)"
+
+#: Fewer samples than this may all lie in one odd bed, and do not convict their unit.
+_FEW_SAMPLES = 5
 
 _USUAL_UNITS = {"m/s": ("us/ft", "us/m", "m/s", "km/s"), "kg/m3": ("g/cm3", "kg/m3")}
 
@@ -47,11 +57,16 @@ def recognise(
             continue
         try:
             mnemonic = _choose(quantity, candidates, curves)
-            values = _convert(quantity, mnemonic, curves[mnemonic][1], unit_of[mnemonic])
+            values = _convert(file, quantity, mnemonic, curves[mnemonic][1], unit_of[mnemonic])
         except InputError as error:
             if name in _ESSENTIAL or name in chosen:
                 problems.append(str(error))
             continue
+        if name not in chosen and curves[mnemonic][0].mnemonic not in quantity.aliases:
+            warn(
+                f"{file}: {name} is read from {mnemonic}, which is not a usual mnemonic for it. "
+                f"Use --curve {name}={mnemonic} to confirm that, or --curve {name}= to read none."
+            )
         others = [m for m in candidates if _differs(values, curves[m][1], unit_of[m], name)]
         if others and name in _ESSENTIAL:
             warn(
@@ -84,11 +99,15 @@ def _candidates(
     named = [m for alias in quantity.aliases for m, item in free.items() if item.mnemonic == alias]
     if named or quantity.name not in _DESCRIBED:
         return named
+    edited = rf"({'|'.join(quantity.aliases)}){_SUFFIX}"
+    other_wave = "shear|stoneley|mud|fluid" if quantity.name == "vp" else "stoneley|mud|fluid"
     return [
         mnemonic
         for mnemonic, item in free.items()
-        if is_slowness(units[mnemonic])
-        and re.search(_DESCRIBED[quantity.name], item.description, re.IGNORECASE)
+        if re.fullmatch(edited, item.mnemonic)
+        or re.search(_DESCRIBED[quantity.name], item.description, re.IGNORECASE)
+        if not re.search(other_wave, item.description, re.IGNORECASE)
+        and _is_typical(quantity, to_si(curves[mnemonic][1], units[mnemonic], quantity.units))
     ]
 
 
@@ -112,12 +131,25 @@ def _is_typical(quantity: Quantity, values: Array | None) -> bool:
     return bool(quantity.typical[0] <= np.median(known) <= quantity.typical[1])
 
 
-def _convert(quantity: Quantity, mnemonic: str, raw: Array, unit: str) -> Array:
+def _convert(file: str, quantity: Quantity, mnemonic: str, raw: Array, unit: str) -> Array:
     values = to_si(raw, unit, quantity.units)
     if values is not None and _is_typical(quantity, values):
         return values
     usual = _USUAL_UNITS.get(quantity.units, ())
     likely = [u for u in usual if _is_typical(quantity, to_si(raw, u, quantity.units))]
+    known = np.empty(0) if values is None else values[np.isfinite(values)]
+    is_possible = np.all((known >= quantity.limits[0]) & (known <= quantity.limits[1]))
+    if (
+        values is not None
+        and quantity.name in _ESSENTIAL
+        and known.size < _FEW_SAMPLES
+        and is_possible
+    ):
+        warn(
+            f"{file}: the few values of {mnemonic} are near {np.nanmedian(raw):.4g}, which is "
+            f"unusual in its unit, {unit}. If that is wrong, give the right one with --unit."
+        )
+        return values
     if values is not None:
         cause = (
             f"{mnemonic} is near {np.nanmedian(raw):.4g}, which is impossible in its unit, {unit}"

@@ -4,6 +4,7 @@ lasio's writer is not used, since it drops comments and rewrites text that looks
 """
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,8 +15,8 @@ from tianiso_plugin import VOCABULARY, InputError
 from tianiso_plugin._arrays import Array
 
 from .._files import PathLike, source_files, staged
-from .._units import FOOT, size, to_si
-from ._parse import Header, Item, sections
+from .._units import size, stated_depth_size, to_si
+from ._header import FOREIGN, Header, Item, sections
 
 _NULL = -999.25
 _DIGITS = 8
@@ -37,6 +38,8 @@ def write_las(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) -
     if "las_header" not in dataset.attrs:
         dataset = dataset.assign_attrs(las_header=_new_header(dataset))
     header = Header(dataset.attrs["las_header"].split("\n"))
+    if header.number("VERS", "V") >= 3:
+        header = _as_version_2(header)
     old = _old_curves(dataset, header)
     new = _new_curves(dataset, header)
     null = header.number("NULL") if np.isfinite(header.number("NULL")) else _NULL
@@ -51,22 +54,48 @@ def write_las(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) -
     lines.append("~A " + " ".join(titles))
     lines += ("   " + " ".join(row) for row in zip(*columns, strict=True))
 
-    text, encoding = "\r\n".join([*lines, ""]), dataset.attrs.get("las_encoding", "utf-8")
-    # Text beyond ASCII keeps its bytes, so that other programs show it as they did the input's.
-    if not text.isascii() and encoding.startswith(("utf-16", "utf-32")):
-        encoding = "utf-8-sig"
+    text, encoding = "\r\n".join([*lines, ""]), dataset.attrs.get("las_encoding", "")
     with staged(path.parent, [path.name], source_files(dataset), overwrite) as stage:
-        (stage / path.name).write_bytes(text.encode("ascii" if text.isascii() else encoding))
+        (stage / path.name).write_bytes(_encoded(text, encoding))
     return path
 
 
+def _encoded(text: str, encoding: str) -> bytes:
+    """ASCII if it can be. Otherwise in the input's code page, or else UTF-8 with its mark."""
+    # Text beyond ASCII keeps its bytes, so that other programs show it as they did the input's.
+    for name in ("ascii", *([encoding] if encoding in ("cp1252", "latin-1") else [])):
+        with suppress(UnicodeEncodeError):
+            return text.encode(name)
+    return text.encode("utf-8-sig", errors="replace")
+
+
+def _one_line(text: object) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
+
+
 def _plain(text: object) -> str:
-    """Text that cannot be taken for the structure of a header line."""
-    return re.sub(r"[^ -~]", "?", " ".join(str(text).split())).replace(":", ";")
+    """A description or a unit. A line's last colon starts its description, so these have none."""
+    return _one_line(text).replace(":", ";")
+
+
+def _as_version_2(header: Header) -> Header:
+    """A LAS 3.0 header as 2.0, which more programs read. Its other sections become comments."""
+    lines, other = [], []
+    titles = {"C": "~Curve", "P": "~Parameter"}
+    for letter, line in sections(header.lines):
+        item = Item.parse(line, letter) if letter == "V" else None
+        if letter == FOREIGN:
+            other.append(f"# {line}")
+        elif item and item.mnemonic == "VERS":
+            lines.append("VERS. 2.0 : CWLS log ASCII standard")
+        else:
+            lines.append(titles.get(letter, line) if line.lstrip().startswith("~") else line)
+    has_other = any(letter == "O" for letter, _ in sections(lines))
+    return Header(lines + (other if has_other or not other else ["~Other", *other]))
 
 
 def _new_header(dataset: xr.Dataset) -> str:
-    unit = "F" if dataset.attrs.get("depth_unit") == "ft" else "M"
+    unit = str(dataset.attrs.get("depth_unit", "m")).upper().replace(" ", "").replace("FT", "F")
     lines = [
         "~Version",
         "VERS. 2.0 : CWLS log ASCII standard",
@@ -74,7 +103,7 @@ def _new_header(dataset: xr.Dataset) -> str:
         "~Well",
     ]
     lines += [f"{mnemonic}.{unit} 0 : " for mnemonic in ("STRT", "STOP", "STEP")]
-    lines += [f"NULL. {_NULL} : ", f"WELL. {_plain(dataset.attrs.get('well_name', ''))} : Well"]
+    lines += [f"NULL. {_NULL} : ", f"WELL. {_one_line(dataset.attrs.get('well_name', ''))} : Well"]
     lines += [f"{name}. : " for name in ("COMP", "FLD", "LOC", "CTRY", "SRVC", "DATE", "UWI")]
     if "kb_m" in dataset.attrs:
         lines += ["~Parameter", f"EKB.M {dataset.attrs['kb_m']} : Elevation of the depth reference"]
@@ -84,7 +113,7 @@ def _new_header(dataset: xr.Dataset) -> str:
 def _old_curves(dataset: xr.Dataset, header: Header) -> dict[str, _Curve]:
     """The depth, and those curves of the header that the dataset still has."""
     md = dataset["md"].values.astype(float)
-    depth = md / (FOOT if dataset.attrs.get("depth_unit") == "ft" else 1)
+    depth = md / stated_depth_size(dataset.attrs.get("depth_unit", "m"))
     lines = [line for s, line in sections(header.lines) if s == "C" and Item.parse(line, s)]
     curves: dict[str, _Curve] = {}
     for (name, item), line in zip(header.curves.items(), lines, strict=True):
@@ -140,16 +169,17 @@ def _decimal(value: float) -> str:
 def _cells(values: Array, exact: bool, null: float) -> list[str]:
     """A column as text of one width, with no exponents: exact, or to eight figures."""
     if values.dtype.kind not in "biuf":
-        words = (" ".join(str(value).replace('"', "'").split()) for value in values)
-        cells = [word if word and " " not in word else f'"{word}"' for word in words]
+        words = (_one_line(value).replace('"', "'") for value in values)
+        cells = [word if re.fullmatch(r"[^ ,;]+", word) else f'"{word}"' for word in words]
     else:
         numbers = values.astype(float)
         known = numbers[np.isfinite(numbers) & (numbers != 0)]
         if exact:
             decimals = next((d for d in range(1, 13) if np.all(known.round(d) == known)), None)
         else:
-            typical = np.median(np.abs(known)) if known.size else 1
-            decimals = int(np.clip(_DIGITS - 1 - np.floor(np.log10(typical)), 1, 30))
+            # Rounding errors beside zero are no reason for a wider column.
+            least = max(np.abs(known).min(), np.median(np.abs(known)) / 1000) if known.size else 1
+            decimals = int(max(_DIGITS - 1 - np.floor(np.log10(least)), 1))
         show, missing = f"{{:.{decimals}f}}".format if decimals else _decimal, _decimal(null)
         finite = np.isfinite(numbers).tolist()
         cells = [show(v) if ok else missing for v, ok in zip(numbers.tolist(), finite, strict=True)]
@@ -178,6 +208,9 @@ def _header_lines(
     """The header as it was, but for the new curves and the lines that describe the data's form."""
     values = {("W", mnemonic): value for mnemonic, value in extent.items()}
     values |= {("V", "WRAP"): "NO", ("V", "DLM"): "SPACE"}
+    name = _one_line(dataset.attrs.get("well_name", ""))
+    if name and name != _one_line(header.well_name):
+        values["W", "WELL"] = name
     if np.isnan(header.number("NULL")):
         values["W", "NULL"] = _decimal(null)
     names, lines, end_of_curves = iter(header.curves), [], 0
@@ -188,8 +221,10 @@ def _header_lines(
                 lines.append(line)
             end_of_curves = len(lines)
         elif item and values.get((letter, item.mnemonic), item.value) != item.value:
+            # The name of a LAS 1.2 well may be in the description.
+            description = "WELL" if item.mnemonic == "WELL" else item.description
             lines.append(
-                f"{item.mnemonic}.{item.unit} {values[letter, item.mnemonic]} : {item.description}"
+                f"{item.mnemonic}.{item.unit} {values[letter, item.mnemonic]} : {description}"
             )
         else:
             lines.append(line)
