@@ -8,6 +8,7 @@ from .._units import size
 _NUMBER = re.compile(
     r"[-+]?(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)"
 )
+_PLAIN = re.compile(r"[-+]?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?")
 _MISSING = re.compile(
     r"|[-–—?]+|null|none|#?n/?a|[-+]?(nan|inf(inity)?|∞)|#(div/0|value|ref|num|null|name)[!?]",
     re.IGNORECASE,
@@ -41,7 +42,12 @@ def number_and_unit(cell: str) -> tuple[str, str] | None:
 
 
 def is_number(cell: str) -> bool:
-    return number_and_unit(cell) is not None
+    return bool(_PLAIN.fullmatch(cell)) or number_and_unit(cell) is not None
+
+
+def are_plain(cells: list[str]) -> bool:
+    """Whether all are bare numbers with no comma. Long tables mostly are, and need no more care."""
+    return all(map(_PLAIN.fullmatch, cells))
 
 
 def may_be_thousands(cell: str, mark: str) -> bool:
@@ -50,6 +56,9 @@ def may_be_thousands(cell: str, mark: str) -> bool:
 
 def decimal_mark(cells: list[str]) -> str:
     """The mark that some number shows to be decimal, or "". 1,234 alone does not show it."""
+    if not any("," in cell for cell in cells):
+        pointed = (cell for cell in cells if "." in cell and is_number(cell))
+        return "" if all(may_be_thousands(cell, ".") for cell in pointed) else "."
     marked = ((re.findall("[.,]", cell), cell) for cell in cells if is_number(cell))
     sure = Counter(m[-1] for m, cell in marked if m and not may_be_thousands(cell, m[-1]))
     return str(sure.most_common(1)[0][0]) if sure else ""

@@ -3,6 +3,7 @@
 import csv
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +19,7 @@ from .._units import size
 from ..las._parse import parse_las
 from ._cells import (
     SI_UNITS,
+    are_plain,
     decimal_mark,
     is_missing,
     is_number,
@@ -31,6 +33,11 @@ from ._split import records
 from ._workbook import is_workbook, sheet_lines
 
 _NULLS = (-999, -999.25, -9999, -9999.25, -99999)
+
+#: OpendTect and ZMAP write this for a value that is not defined.
+_UNDEFINED = 1e30
+
+LONGEST_LINE, MOST_LINES = 20_000, 10**7
 
 #: The title of a column that has a unit in its cells, and no heading.
 _UNTITLED = "untitled"
@@ -73,7 +80,13 @@ class Column:
         return None
 
     @cached_property
+    def is_plain(self) -> bool:
+        return are_plain(self.cells)
+
+    @cached_property
     def is_numeric(self) -> bool:
+        if self.is_plain:
+            return True
         filled = [cell for cell in self.cells if not is_missing(cell)]
         return sum(map(is_number, filled)) > len(filled) / 2
 
@@ -117,13 +130,19 @@ class Table:
 
     def numbers(self, column: Column) -> Array:
         """A column's values, in the unit of its title. Blanks and the usual nulls are NaN."""
+        is_clear = self.decimal == "." or not any("." in cell for cell in column.cells)
+        is_quick = column.is_plain and is_clear
+        values = np.array(column.cells, float) if is_quick else self._parsed(column)
+        return np.where(np.isin(values, _NULLS) | (np.abs(values) >= _UNDEFINED), np.nan, values)
+
+    def _parsed(self, column: Column) -> Array:
         values = np.full(len(column.cells), np.nan)
         # Beside 812, the 1.024 of a column is as likely to be a thousand and more.
         marks = ",." if any(re.fullmatch(r"-?\d{3}", cell) for cell in column.cells) else ","
         for k, cell in enumerate(column.cells):
             if is_missing(cell):
                 continue
-            where = f"{self.name}, line {self.lines[k]}: {cell!r}"
+            where = f"{self.name}, line {self.lines[k]}: {cell[:40]!r}"
             if not self.decimal and may_be_thousands(cell, marks):
                 raise InputError(
                     f"{where} may have a decimal mark or a thousands separator. Save the table "
@@ -135,7 +154,7 @@ class Table:
                     cause = "is not in the unit of the heading or the other rows. Use one unit"
                 raise InputError(f"{where} in the column {column.title!r} {cause}.")
             values[k] = number
-        return np.where(np.isin(values, _NULLS), np.nan, values)
+        return values
 
     def complete(self, columns: dict[str, Array]) -> dict[str, Array]:
         """Keep the rows that have every value, and say if there were others."""
@@ -153,7 +172,7 @@ class Table:
 def _column(title: str, cells: list[str], beside: str) -> Column:
     """A column, with a unit that all its numbers have, or that is `beside` them, in the title."""
     column = Column(title, cells)
-    if not column.is_numeric:
+    if not column.is_numeric or (column.is_plain and not beside):
         return column
     parts = [number_and_unit(cell) or (cell, "") for cell in cells]
     unit = next((unit for _, unit in parts if unit), beside)
@@ -167,6 +186,20 @@ def _column(title: str, cells: list[str], beside: str) -> Column:
         if column.unit(si) == factor:
             parts = [(n, "" if size(u, si) == factor else u) for n, u in parts]
     return Column(column.title, [f"{number} {unit}".strip() for number, unit in parts])
+
+
+def _holds_a_unit(title: str, cells: list[str]) -> bool:
+    """Whether a column is only the unit of the one before it. A mode S or a zone F is not."""
+    may_be = re.search("unit|uom", title, re.IGNORECASE) if title else cells[0] not in "FMS"
+    return bool(may_be) and is_unit(cells[0]) and len(set(cells)) == 1
+
+
+def _check_lines(name: str, lines: Iterable[tuple[int, str]]) -> None:
+    if long := next((k for k, line in lines if len(line) > LONGEST_LINE), None):
+        raise InputError(
+            f"{name}, line {long} is over {LONGEST_LINE} characters long, the limit for a table. "
+            "Is it a table, with a row on each line?"
+        )
 
 
 def read_table(path: Path) -> Table:
@@ -185,15 +218,19 @@ def read_table(path: Path) -> Table:
         encoding, delimiter, known_mark = "utf-8", "\t", "." if has_fractions else ""
     else:
         lines, encoding = read_lines(path)
+        if len(lines) > MOST_LINES:
+            raise InputError(f"{path.name} has over ten million lines, the limit. Thin it out.")
+        _check_lines(path.name, enumerate(lines, 1))
         numbered, delimiter, known_mark = records(lines), None, ""
+    _check_lines(path.name, numbered.items())
     try:
         titles, rows = find_rows(path.name, numbered, delimiter)
     except csv.Error as error:
         raise InputError(f"{path.name} is not a table: {error}.") from error
     cells = [[row[j] for row in rows.values()] for j in range(len(titles))]
     units = [
-        column[0] if len(set(column)) == 1 and is_unit(column[0]) and column[0] != "F" else ""
-        for column in cells
+        column[0] if _holds_a_unit(title, column) else ""
+        for title, column in zip(titles, cells, strict=True)
     ]
     columns = [
         _column(*parts)

@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 
-from ._cells import is_missing, is_number, is_unit
+from ._cells import are_plain, is_missing, is_number, is_unit
 
 #: Two delimiters that are not characters: any run of spaces, and a run of two or more.
 SPACES, WIDE_SPACES = " ", "  "
@@ -12,12 +12,19 @@ SPACES, WIDE_SPACES = " ", "  "
 _QUOTED = re.compile(r'(?:^|(?<=[,;\t])) *"(?![,;\s])(?:[^"]|"")*"(?= *(?:[,;\t]|$))', re.MULTILINE)
 
 
+def tidy(text: str) -> str:
+    """With accents composed, invisible marks gone, and odd spaces made plain."""
+    text = re.sub("[\ufeff\u200b]", "", unicodedata.normalize("NFC", text))
+    return re.sub(r"[^\S\t\n ]", " ", text)
+
+
 def records(lines: list[str]) -> dict[int, str]:
     """Each line by its number, joined to the next ones where a quoted cell runs on."""
-    text = unicodedata.normalize("NFC", "\n".join(lines))
-    text = re.sub(r"[^\S\t\n]", " ", re.sub("[\ufeff\u200b]", "", text))
+    text = tidy("\n".join(lines))
+    if '"' in text:
+        text = _QUOTED.sub(lambda cell: cell[0].replace("\n", "\0"), text)
     found, number = {}, 1
-    for record in _QUOTED.sub(lambda cell: cell[0].replace("\n", "\0"), text).split("\n"):
+    for record in text.split("\n"):
         found[number] = record.replace("\0", " ")
         number += 1 + record.count("\0")
     return found
@@ -27,10 +34,14 @@ def split(line: str, delimiter: str) -> list[str]:
     if delimiter == WIDE_SPACES:
         return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
     if delimiter != SPACES:
+        if " " not in line and '"' not in line and (delimiter == "\t" or "\t" not in line):
+            return line.split(delimiter)
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
         return [" ".join(cell.split()) for cell in cells]
+    if are_plain(cells := line.split()):
+        return cells
     cells, before = [], ""
-    for gap, quoted, bare in re.findall(r'(\s*)(?:"([^"]*)"|(\S+))', line):
+    for gap, quoted, bare in re.findall(r'(\s*)(?:"([^"]*)"|(\S+))', line.strip()):
         kind = "number" if is_number(bare) else "" if is_missing(bare) else "word"
         # Single spaces join the words of a name, and a number to its unit. F and M are names.
         if gap == " " and before == "number" and is_unit(bare) and bare not in ("F", "M", "S"):
@@ -45,11 +56,30 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def find_delimiter(lines: list[str]) -> str:
     """The delimiter that leaves the most numbers, and the fewest numbers run together."""
+    commas = {line.count(",") for line in lines[-5:]}
+    has_comma_headings = any(
+        line.count(",") in commas and re.search(r",[ \"]*[^\W\d]", line) for line in lines[:50]
+    )
     lines = lines[-200:]
 
     def score(delimiter: str) -> int:
         cells = [cell for line in lines for cell in split(line, delimiter)]
-        return sum(1 if is_number(c) else -len(re.findall(r"\d\s+[-\d]", c)) for c in cells)
+        # Unless the headings have commas, 500,5 520,4 is two numbers, and 5 520 is not one.
+        gaps = (len(re.findall(r"\d\s+[-\d]", cell)) for cell in cells)
+        is_whole = delimiter != "," or has_comma_headings
+        return sum(
+            1 if is_number(cell) and (is_whole or not gap) else -gap
+            for cell, gap in zip(cells, gaps, strict=True)
+        )
+
+    def commas_are_decimal() -> bool:
+        """Whether lines such as 0,25 are one column. Of two, the first would be an axis."""
+        rows = [line.strip() for line in lines if re.match(r"\s*-?\d", line)]
+        are_single = all(re.fullmatch(r"-?\d+(,\d+([eE][-+]?\d+)?)?", row) for row in rows)
+        if has_comma_headings or not are_single:
+            return False
+        wholes = [row.partition(",")[0] for row in rows]
+        return len(set(wholes)) < len(wholes) or any(re.search(r"^-0,|,0\d", row) for row in rows)
 
     def only_in_names(delimiter: str) -> bool:
         """Whether spaces would find more numbers only by cutting up names, such as Sand 2."""
@@ -65,12 +95,12 @@ def find_delimiter(lines: list[str]) -> str:
         tabs, widths = {r.count("\t") for r in rows}, {len(split(r, SPACES)) for r in rows}
         return len(tabs) > 1 == len(widths) and all(re.search(r"\t *\t", row) for row in rows)
 
-    if tabs_only_pad():
+    if tabs_only_pad() or commas_are_decimal():
         return SPACES
     for delimiter in "\t;":
         if sum(delimiter in line.strip() for line in lines) > len(lines) / 2:
             return delimiter if score(delimiter) >= score(SPACES) / 2 else SPACES
-    best = max(", \t;", key=score)
+    best = max(", \t;|", key=score)
     if best == SPACES:
         return next((d for d in (WIDE_SPACES, ",") if only_in_names(d)), SPACES)
     return best

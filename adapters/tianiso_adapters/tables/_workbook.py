@@ -9,6 +9,7 @@ from tianiso_plugin import InputError
 from tianiso_plugin._errors import warn
 
 from ._cells import is_number
+from ._split import tidy
 
 MOST_UNPACKED_BYTES, MOST_CELLS = 2**28, 10**7
 
@@ -49,7 +50,7 @@ def sheet_lines(path: Path) -> tuple[dict[int, str], bool]:
 
 
 def _text(cell: object) -> str:
-    text = "" if cell is None else " ".join(str(cell).split())
+    text = "" if cell is None else " ".join(tidy(str(cell)).split())
     return '"' + text.replace('"', '""') + '"' if '"' in text else text
 
 
