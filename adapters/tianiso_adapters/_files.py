@@ -16,9 +16,12 @@ PathLike = str | os.PathLike[str]
 def existing_file(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"A path to a file is needed, not a {type(path).__name__}.")
-    file = Path(path).expanduser()
+    # Unlike Path's methods, these do not fail on an unknown ~user, or on a name that is too long.
+    file = Path(os.path.expanduser(path))  # noqa: PTH111
+    if not os.path.exists(file):  # noqa: PTH110
+        raise InputError(f"{file} does not exist.")
     if not file.is_file():
-        raise InputError(f"{file} {'is not a file' if file.exists() else 'does not exist'}.")
+        raise InputError(f"{file} is not a file.")
     if not file.stat().st_size:
         raise InputError(f"{file} is empty.")
     return file.absolute()
