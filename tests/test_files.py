@@ -69,6 +69,11 @@ def test_engines_are_chosen_by_name_and_content(tmp_path):
         xr.open_dataset(saved(tmp_path, b"LASF" + bytes(400), "lidar.las"))
 
 
+def test_samples_that_spell_a_las_section_do_not_make_a_las_file(command, tmp_path):
+    path = saved(tmp_path, segy_bytes()[:-4] + b"\n~V ", "a.sgy")
+    assert "SEG-Y, 24 traces" in command("info", path).out
+
+
 def test_every_segy_option_is_a_flag_with_the_same_default_on_each_command_that_reads_segy():
     options = dict(inspect.signature(SegyEngine.open_dataset).parameters)
     del options["self"], options["filename_or_obj"], options["drop_variables"]

@@ -72,6 +72,9 @@ SAME = {
     "decimal commas": las_text(rows=rows(".", ",")),
     "Fortran exponents": las_text(rows=[f"{row}D+00" for row in ROWS]),
     "wrapped": las_text(rows=[row.replace(" ", "\n", 1) for row in ROWS], version=WRAPPED),
+    "wrapped, with commas": las_text(
+        rows=[row.replace(" ", "\n", 1).replace(" ", ",") for row in ROWS], version=WRAPPED
+    ),
     "wrapped, one value a line": las_text(rows=rows(" ", "\n"), version=WRAPPED),
     "wrapped, and not declared": las_text(rows=[row.replace(" ", "\n", 1) for row in ROWS]),
     "not wrapped, and declared": las_text(version=WRAPPED),
@@ -108,6 +111,7 @@ def test_a_section_is_not_taken_for_curves_by_its_first_letter(read):
 
 def test_las_3_has_text_formats_and_parameters(read):
     well = read(LAS_3)
+    assert read(LAS_3.replace('"sand, fine"', "a b c d"))["LITH"][0] == "a b c d"
     assert (well["LITH"][0], well["DT"].long_name, well.kb_m) == ("sand, fine", "Sonic", 25)
 
 
@@ -155,12 +159,13 @@ def test_uneven_depths_are_kept_and_null_ones_left_out(read):
         (las_text(well=["STOP.M 1200 :"]), "the data end at 1005.5 m, but STOP is 1200 m"),
         (las_text()[:-4], "its last value, 2.3, looks cut short"),
         (las_text(curves("DEPT", "TVD")), "indexed by TVD"),
+        (las_text(rows=[f"{row}g" for row in ROWS]), "RHOB holds text, such as '2.2050g'"),
         (las_text(curves("DT.", "DT_EDIT.")), "vp is read from DT_EDIT"),
         (las_text(curves("RHOB.G/C3 :", "X.G/C3 : Bulk")), "rho is read from X"),
         (las_text([*CURVES, "DTCO.US/F :"], [f"{row} 90" for row in ROWS]), "and not from DT"),
         (las_text(curves("US/F", "US/M"), ROWS[-1:]).replace("111.", "123."), "few values of DT"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_doubt_is_a_warning(read, text, doubt):
     with pytest.warns(InputWarning, match=doubt):
@@ -192,6 +197,7 @@ TWICE = las_text([*CURVES, "DT.US/F :"], [f"{row} 90" for row in ROWS])
 WRAPS = [row.replace(" ", "\n", 1) for row in ROWS]
 REFUSED = [
     (with_row(3, "1001.50 2.2"), "3 curves are declared, but the row at line 16 has 2", None),
+    (las_text(rows=[row[:-7].replace(".", ",") for row in ROWS]), "has 2 data columns", None),
     (las_text(CURVES[:2]), "2 curves are declared", None),
     (las_text(rows=[WRAPS[0], "1000.5\n99", *WRAPS[2:]], version=WRAPPED), "depth alone", None),
     (with_row(3, "1001.50 1O3 2.2"), "line 16: '1O3' in DT is not a number", None),

@@ -13,11 +13,16 @@ from tianiso_plugin import InputError
 PathLike = str | os.PathLike[str]
 
 
+def expanded(path: PathLike) -> Path:
+    """With ~ as the home folder. Path.expanduser would fail on a name such as ~old.las."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def existing_file(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"A path to a file is needed, not a {type(path).__name__}.")
-    # Unlike Path's methods, these do not fail on an unknown ~user, or on a name that is too long.
-    file = Path(os.path.expanduser(path))  # noqa: PTH111
+    file = expanded(path)
+    # Path.exists would fail on a name that is too long.
     if not os.path.exists(file):  # noqa: PTH110
         raise InputError(f"{file} does not exist.")
     if not file.is_file():

@@ -65,4 +65,6 @@ def is_las(path: Path) -> bool:
     with path.open("rb") as file:
         start = file.read(2**16)
     text = start.decode(_marked_encoding(start) or "latin-1", errors="ignore")
+    # Samples of a binary file spell this now and then, but only after the zeros of its headers.
+    text = text.partition("\0")[0]
     return bool(re.search(r"(?:^|[\r\n])[ \t]*~[VWC]", text, re.IGNORECASE))

@@ -52,9 +52,12 @@ def _delimiter(header: Header, first: str, width: int) -> str | None:
         return ";"
     # Between spaces, commas are decimal marks, and have no space beside them.
     is_spaced = len(first.split()) == width and not re.search(r",\s|\s,\D", first)
-    declared = header.text("DLM", "V") == "COMMA"
+    if header.text("DLM", "V") == "COMMA" and "," in first:
+        return ","
     fits = len(first.rstrip(",").split(",")) == width or first.count(",") + 1 == width
-    return "," if "," in first and (declared or fits) and not is_spaced else None
+    is_wrapped = header.text("WRAP", "V").startswith("Y") and "." in first
+    has_gaps = re.search(r"\d\s+[-\d]", first) and "." not in first
+    return "," if "," in first and (fits or is_wrapped) and not (is_spaced or has_gaps) else None
 
 
 def _cells(line: str, delimiter: str | None, width: int) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from tianiso_plugin import InputError
+from tianiso_plugin import VOCABULARY, InputError
 from tianiso_plugin._arrays import Array
 from tianiso_plugin._errors import warn
 from tianiso_plugin._vocabulary import attrs
@@ -45,6 +45,10 @@ def read_las(
             about |= {"null_md": md[np.isfinite(nulls)], "null_value": nulls[np.isfinite(nulls)]}
         variables[name] = ("md", las.columns[name][rows], about)
     numeric = {n: (items[n], v) for n, (_, v, _) in list(variables.items())[1:] if v.dtype == float}
+    usual = {alias for name in ("vp", "vs", "rho") for alias in VOCABULARY[name].aliases}
+    for name in (n for n, item in items.items() if item.mnemonic in usual and n not in numeric):
+        example = str(las.columns[name][0])[:40]
+        warn(f"{las.name}: {name} holds text, such as {example!r}, and is not used.")
     variables |= recognise(las.name, numeric, curves or {}, units or {})
 
     doubt_encoding(las.name, las.encoding, [las.header.well_name])

@@ -14,7 +14,7 @@ import xarray as xr
 from tianiso_plugin import VOCABULARY, InputError
 from tianiso_plugin._arrays import Array
 
-from .._files import PathLike, source_files, staged
+from .._files import PathLike, expanded, source_files, staged
 from .._units import size, stated_depth_size, to_si
 from ._header import FOREIGN, Header, Item, sections
 
@@ -32,7 +32,7 @@ class _Curve:
 
 def write_las(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) -> Path:
     """See `Dataset.tianiso.to_las`."""
-    path = Path(path).expanduser()
+    path = expanded(path)
     if not dataset.sizes.get("md") or not np.all(np.diff(dataset["md"].values) > 0):
         raise InputError("A LAS file needs logs along a dimension md that increases.")
     if "las_header" not in dataset.attrs:

@@ -15,7 +15,7 @@ from tianiso_plugin._errors import warn
 from tianiso_plugin._vocabulary import GATHER_DIMS
 from tianiso_plugin.operators._gathers import position_dims, whole_gather_chunks
 
-from .._files import PathLike, source_files, staged
+from .._files import PathLike, expanded, source_files, staged
 from .._units import FOOT
 from ._samples import IEEE
 from ._text_header import text_header
@@ -42,7 +42,7 @@ def seismic_variables(dataset: xr.Dataset) -> list[str]:
 
 def write_segy(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) -> list[Path]:
     """See `Dataset.tianiso.to_segy`."""
-    path, names = Path(path).expanduser(), seismic_variables(dataset)
+    path, names = expanded(path), seismic_variables(dataset)
     if not names:
         raise InputError("The dataset has no variable along time or depth to write as SEG-Y.")
     if path.suffix.lower() in (".sgy", ".segy"):
