@@ -7,6 +7,7 @@ import xarray as xr
 from scipy import signal
 
 TIME = np.arange(400) * 0.004
+PS_TIME = np.arange(660) * 0.004
 OFFSETS = np.arange(100.0, 1700, 100)
 ANGLES = np.arange(3.0, 39, 3)
 WINDOW = slice(0.8, 1.45)
@@ -77,10 +78,13 @@ class Earth:
         logs = {name: ("md", getattr(self, name)[layer]) for name in ("vp", "vs", "rho")}
         return xr.Dataset(logs, {"md": md})
 
-    def checkshots(self):
+    def checkshots(self, ps=False):
         depth = np.arange(100.0, 2050, 100)
         twt = np.interp(depth, self.tops, self.times())
-        return xr.Dataset({"md": ("station", depth), "twt": ("station", twt)})
+        shots = xr.Dataset({"md": ("station", depth), "twt": ("station", twt)})
+        if ps:
+            shots["ps_time"] = ("station", np.interp(depth, self.tops, self.times("ps")))
+        return shots
 
     def slownesses(self, offsets, mode="pp"):
         """The ray parameter, by (offset, interface), found by bisection."""
@@ -97,8 +101,24 @@ class Earth:
             low, high = np.where(short, p, low), np.where(short, high, p)
         return p
 
-    def gather(self, axis, values, mode="pp", time=TIME, shift=0.0, **wavelet):
-        """Exact coefficients by (trace, time), muted beyond 45 degrees."""
+    def gather(
+        self,
+        axis,
+        values,
+        mode="pp",
+        time=TIME,
+        shift=0.0,
+        *,
+        moveout=0.0,
+        statics=0.0,
+        stretch=False,
+        **wavelet,
+    ):
+        """Exact coefficients by (trace, time), muted beyond 45 degrees.
+
+        `moveout` is the delay at 40 degrees, which swings from all of it to half with time.
+        `statics` is the scatter of each trace's own delay. `stretch` is by 1/cos of the angle.
+        """
         values, times = np.asarray(values, float), self.times(mode)[1:] + shift
         if axis == "offset":
             p = self.slownesses(values, mode)
@@ -107,7 +127,12 @@ class Earth:
         rock = np.array([self.vp, self.vs, self.rho])
         steep = p * np.maximum(self.vp[1:], self.vp[:-1]) > np.sin(np.radians(55))
         found = scattering(rock[:, :-1], rock[:, 1:], np.where(steep, 0, p))
-        traces = found[..., int(mode == "ps"), 0].real @ ricker(time - times[:, None], **wavelet)
+        angle = np.arcsin(np.minimum(p * self.vp[:-1], 0.8))
+        late = moveout * (0.75 + 0.25 * np.sin(6 * times)) * (np.tan(angle) / np.tan(0.698)) ** 2
+        jitter = np.random.default_rng(1).normal(0, statics, (values.size, 1))
+        lag = time - (times + late + jitter - jitter.mean())[..., None]
+        wavelets = ricker(lag * np.cos(angle[..., None] * stretch), **wavelet)
+        traces = np.einsum("xi,xit->xt", found[..., int(mode == "ps"), 0].real, wavelets)
         muted = np.where(p * self.vp[:-1] > np.sin(np.radians(45)), times, -1).max(axis=1)
         return np.where(time > muted[:, None], traces, 0)
 

@@ -84,6 +84,55 @@ def test_volve_matches_its_logs(command, shared):
         "--well", volve / "well.las", "--checkshots", volve / "checkshots.txt",
         "--deviation", volve / "deviation.txt",
     )  # fmt: skip
-    assert "report.html" in done.summary["files"]
+    assert "report.html" in done.summary["files"] and done.summary["trusted"]
     assert volve_correlation(done, "dkappa") >= 0.75
     assert volve_correlation(done, "dlambda") >= 0.65
+
+
+def test_torosa_ties_and_is_trusted(command, shared):
+    torosa = shared / "field/torosa"
+    done = command(
+        "tie", torosa / "trace.sgy", "--well", torosa / "well.LAS",
+        "--checkshots", torosa / "time-depth.LAS", "--no-report",
+    )  # fmt: skip
+    summary = done.summary
+    ((seismic,), time), ((synthetic,), _) = (
+        cube(torosa / "trace.sgy"),
+        cube(done.folder / "synthetic.sgy"),
+    )
+    window = (time >= summary["window_ms"][0]) & (time <= summary["window_ms"][1])
+    correlation = np.corrcoef(seismic[window], synthetic[window])[0, 1]
+    assert summary["trusted"] and summary["correlation"] == pytest.approx(correlation, abs=1e-6)
+    assert correlation >= 0.86
+
+
+def test_the_uncalibrated_survey_is_tied_and_inverted_with_no_hints(command, shared):
+    survey = Survey(shared / "known/survey-uncalibrated")
+    done = command(
+        "avo",
+        survey.folder / "pp.sgy",
+        "--ps",
+        survey.folder / "ps.sgy",
+        *survey.well,
+        "--no-report",
+    )
+    assert done.summary["shift_ms"] == pytest.approx(14, abs=2)
+    assert done.summary["phase_deg"] == pytest.approx(20.42, abs=10)
+    assert all(survey.misses(done, name)[0] <= 0.25 for name in ("dpoisson", "dlambda", "dkappa"))
+
+
+@pytest.mark.parametrize("name", ["survey", "survey-misregistered"])
+def test_ps_helps_at_the_well_and_does_no_harm_below_the_gas(command, shared, name):
+    survey = Survey(shared / "known" / name)
+    flags = [
+        survey.folder / "pp.sgy",
+        *survey.well,
+        "--calibrated",
+        "--no-report",
+        "--attributes",
+        "dvs,dvs_sd",
+    ]
+    alone, joint = command("avo", *flags), command("avo", *flags, "--ps", survey.folder / "ps.sgy")
+    for xlines, factor in ((slice(0, 4), 0.95), (slice(4, 8), 1)):
+        error, covered = survey.misses(joint, "dvs", xlines)
+        assert error <= factor * survey.misses(alone, "dvs", xlines)[0] and covered >= 0.85

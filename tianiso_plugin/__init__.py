@@ -5,15 +5,34 @@ The public API is the names below, and those of `tianiso_plugin.physics`.
 
 from . import _accessor, physics  # noqa: F401
 from ._errors import InputError, InputWarning
-from ._readers import read_checkshots, read_deviation, read_tops, read_velocity
+from ._readers import (
+    read_checkshots,
+    read_deviation,
+    read_horizon,
+    read_tie,
+    read_tops,
+    read_velocity,
+    read_wavelet,
+)
 from ._registry import VERSION as __version__
 from ._registry import Description, Operator, get_operator, list_operators, operator
 from ._vocabulary import VOCABULARY, Quantity
 from .operators._avo import avo
 from .operators._avo_checks import avo_at_well, avo_fit
+from .operators._conditioning import (
+    angle_gathers,
+    angle_stacks,
+    balance_spectra,
+    super_gathers,
+    trim_statics,
+)
 from .operators._gathers import combine_stacks
+from .operators._log_conditioning import condition_logs
 from .operators._logs import average_vpvs, elastic_logs, log_contrasts, trend_dpoisson
+from .operators._shear import ps_to_ss, ss_to_ps
+from .operators._tie import tie
 from .operators._time_depth import two_way_time
+from .operators._vpvs import horizon_vpvs, ps_to_pp_time, register_ps
 
 __all__ = [
     "VOCABULARY",
@@ -23,21 +42,36 @@ __all__ = [
     "Operator",
     "Quantity",
     "__version__",
+    "angle_gathers",
+    "angle_stacks",
     "average_vpvs",
     "avo",
     "avo_at_well",
     "avo_fit",
+    "balance_spectra",
     "combine_stacks",
+    "condition_logs",
     "elastic_logs",
     "get_operator",
+    "horizon_vpvs",
     "list_operators",
     "log_contrasts",
     "operator",
     "physics",
+    "ps_to_pp_time",
+    "ps_to_ss",
     "read_checkshots",
     "read_deviation",
+    "read_horizon",
+    "read_tie",
     "read_tops",
     "read_velocity",
+    "read_wavelet",
+    "register_ps",
+    "ss_to_ps",
+    "super_gathers",
+    "tie",
     "trend_dpoisson",
+    "trim_statics",
     "two_way_time",
 ]

@@ -21,7 +21,8 @@ def read_checkshots(
 
     `depth`, `time` and `depth_unit` ("m" or "ft") say what the file does not. The result has
     whichever of `md`, `tvd`, `tvdss` or an unspecified `depth` the file holds, in metres, and
-    `twt` in seconds, or `traveltime` where it is not known whether the times are two-way.
+    `twt` in seconds, or `traveltime` where it is not known whether the times are two-way. A
+    column headed PS gives `ps_time`.
     """
     read = adapter("read_checkshots")
     return cast(xr.Dataset, read(path, depth=depth, time=time, depth_unit=depth_unit))
@@ -52,3 +53,24 @@ def read_velocity(
     """
     read = adapter("read_velocity")
     return cast(xr.Dataset, read(path, kind=kind, iline_byte=iline_byte, xline_byte=xline_byte))
+
+
+def read_horizon(
+    path: _Path, *, domain: Literal["time", "depth"] | None = None, unit: str | None = None
+) -> xr.Dataset:
+    """Read a picked horizon: a table of inline and crossline, or CDP, and time or depth.
+
+    The result is a map of `pick_time`, in s, or of `pick_depth`, in m, with NaN where there is no
+    pick. `domain` and `unit` say what the file does not: by default, time, in ms or s.
+    """
+    return cast(xr.Dataset, adapter("read_horizon")(path, domain=domain, unit=unit))
+
+
+def read_wavelet(path: _Path) -> xr.Dataset:
+    """Read a wavelet: a table of time and amplitude. The result has `wavelet` along `lag`, in s."""
+    return cast(xr.Dataset, adapter("read_wavelet")(path))
+
+
+def read_tie(path: _Path) -> xr.Dataset:
+    """Read what `avo` needs of a tie: the folder that `tianiso tie` wrote, or its tie.json."""
+    return cast(xr.Dataset, adapter("read_tie")(path))

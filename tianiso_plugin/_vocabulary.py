@@ -90,8 +90,14 @@ _DERIVED = (
     Quantity("tvd", "m", "true vertical depth below the depth reference", "TVD", "M"),
     Quantity("tvdss", "m", "true vertical depth below sea level", "TVDSS", "M"),
     Quantity("twt_relative", "s", "two-way time from the top of the sonic log", "TWT_REL", "MS"),
+    Quantity("x", "m", "X of the well", "X", "M"),
+    Quantity("y", "m", "Y of the well", "Y", "M"),
+    Quantity("ps_time", "s", "PS time", "PS_TIME", "MS", "PS time"),
+    Quantity("log_flag", "1", "1 spike, 2 gap, filled 4 density, 8 shear", "LOG_FLAG", "", "Flag"),
     Quantity("vpvs", "1", "Vp/Vs", "VPVS", "", "Vp/Vs"),
     Quantity("vpvs_average", "1", "transit-time average of Vp/Vs", "VPVS_AVG", "", "Mean Vp/Vs"),
+    Quantity("vpvs_least", "1", "least Vp/Vs in that average", "VPVS_MIN", "", "Least"),
+    Quantity("vpvs_greatest", "1", "greatest Vp/Vs in that average", "VPVS_MAX", "", "Greatest"),
     Quantity("poisson", "1", "Poisson's ratio", "PR", "", "σ"),
     Quantity("lame_lambda", "Pa", "Lame's lambda", "LAMBDA", "GPA", "λ"),
     Quantity("shear_modulus", "Pa", "shear modulus", "MU", "GPA", "μ"),
@@ -116,6 +122,45 @@ _DERIVED = (
     Quantity("background_vpvs", "1", "background Vp/Vs"),
     Quantity("misfit", "1", "RMS misfit over the gather", symbol="Misfit"),
 )  # fmt: skip
+
+_TIE = (
+    Quantity("lag", "s", "time from the middle of the wavelet"),
+    Quantity("range_angle", "degree", "mean angle of a range"),
+    Quantity("range_edges", "degree", "first and last angle of a range"),
+    Quantity("seismic", "1", "seismic at the well", symbol="Seismic"),
+    Quantity("synthetic", "1", "synthetic seismogram", symbol="Synthetic"),
+    Quantity("range_seismic", "1", "seismic at the well, stacked over a range of angles"),
+    Quantity("range_synthetic", "1", "synthetic seismogram of a range of angles"),
+    Quantity("range_correlation", "1", "correlation of a range with its synthetic"),
+    Quantity("range_scale", "1", "amplitude of a unit reflection coefficient in a range"),
+    Quantity("range_phase", "degree", "constant phase of a range"),
+    Quantity("range_shift", "s", "shift of a range"),
+    Quantity("wavelet", "1", "wavelet, with its phase and scale"),
+    Quantity("unit_wavelet", "1", "zero-phase wavelet, 1 at its middle"),
+    Quantity("chance_correlation", "1", "correlation of the same search on unrelated logs"),
+    Quantity("seismic_log", "1", "seismic at the well, stacked", "SEIS", "", "Seismic"),
+    Quantity("synthetic_log", "1", "synthetic seismogram, stacked", "SYNTH", "", "Synthetic"),
+    Quantity("tie_shift", "s", "time added by the tie", "TIE_SHIFT", "MS", "Added by the tie"),
+    Quantity("drift", "s", "two-way time less the integrated sonic", "DRIFT", "MS", "Drift"),
+)
+
+_CONVERTED = (
+    Quantity("horizon", "1", "horizon"),
+    Quantity("pick_time", "s", "time of a horizon"),
+    Quantity("pick_depth", "m", "depth of a horizon"),
+    Quantity("pp_time", "s", "PP time"),
+    Quantity("ps_time_sd", "s", "standard deviation of the PS time", symbol="PS time"),
+    Quantity("vpvs_interval", "1", "interval Vp/Vs", symbol="Interval Vp/Vs"),
+    Quantity(
+        "ps_correlation",
+        "1",
+        "local correlation of PS with what PP predicts",
+        symbol="PS correlation",
+    ),
+    Quantity("ps_weight", "1", "share of its full weight that PS is given", symbol="PS weight"),
+    Quantity("ps_misfit", "1", "RMS misfit over the PS gather", symbol="PS misfit"),
+    Quantity("trim_shift", "s", "time by which a sample was moved up"),
+)
 
 _CONTRASTS = (
     Quantity("dvp", "1", "contrast in P-wave speed", "DVP_VP", "", "Δα/α"),
@@ -143,7 +188,7 @@ def _variant(base: Quantity, suffix: str, las_suffix: str, long_name: str) -> Qu
 
 
 def _quantities() -> Iterator[Quantity]:
-    yield from (*_AXES, *_MEASURED, *_DERIVED, *_CONTRASTS, *_AVO_TERMS)
+    yield from (*_AXES, *_MEASURED, *_DERIVED, *_TIE, *_CONVERTED, *_CONTRASTS, *_AVO_TERMS)
     for base in (*_CONTRASTS, *_AVO_TERMS):
         yield _variant(base, "_sd", "", "standard deviation of the {}")
     for base in _CONTRASTS:

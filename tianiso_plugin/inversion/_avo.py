@@ -1,12 +1,17 @@
-"""The Gaussian posterior of (Δα/α, Δβ/β, Δρ/ρ) at each time sample of PP gathers."""
+"""The Gaussian posterior of (Δα/α, Δβ/β, Δρ/ρ) at each time sample of PP and PS gathers."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from .._arrays import Array, divide
 from ..physics._contrasts import attribute_weights
-from ..physics._reflectivity import pp_rows
+from ..physics._reflectivity import ROWS, SLOPE_POWER
+from ._cubic import cubic_weights
+from ._filters import Bank
 from ._noise import Noise
 from ._prior import Prior
 
@@ -41,73 +46,117 @@ def usable_sines(gather: Array, angle: Array, angle_range: tuple[float, float]) 
 
 
 @dataclass(frozen=True, eq=False)
-class Estimator:
-    """All that the posterior depends on, but for a gather's amplitudes, angles and background.
+class Wave:
+    """How gathers of one `mode`, "pp" or "ps", depart from the linear form.
 
-    `prior` is the 3 × 3 covariance of the contrasts. `gradient_error` is, at each time, the
-    standard deviation of the part of the AVO gradient that the linear form gets wrong.
-    Amplitudes are divided by `scale` to give reflection coefficients.
+    `error` (time, 2) is the part of their slope that the linear form gets wrong, as weights on
+    two unknowns of unit variance. PP and PS share the first: both take Vp/Vs from the background.
+    """
+
+    mode: str
+    noise: Noise
+    error: Array
+
+    def rows(self, sine: Array, vpvs: Array, times: Array) -> Array:
+        """Rows (time, trace, unknown) for the contrasts and errors; zero for dropped samples."""
+        errors = self.error[times, None] * sine[..., None] ** SLOPE_POWER[self.mode]
+        rows: Array = np.concatenate([ROWS[self.mode](sine, vpvs[:, None]), errors], axis=-1)
+        return np.nan_to_num(rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimator:
+    """All that the posterior depends on, but for the amplitudes, angles and background.
+
+    `prior` is the 3 × 3 covariance of the contrasts. With `damping`, the estimate is that of the
+    cubic in p, and the prior serves only for its error bars.
     """
 
     prior: Array
-    noise: Noise
-    gradient_error: Array
-    scale: float
+    waves: tuple[Wave, ...]
     angle_range: tuple[float, float]
+    damping: float | None = None
 
-    def invert(self, gathers: Array, angles: Array, vpvs: Array) -> Array:
-        """Posterior planes (..., time, plane) of `gathers` (..., trace, time).
+    def using(self, **changes: Any) -> "Estimator":
+        return replace(self, **changes)
 
-        `angles`, in degrees, broadcasts against the gathers, and `vpvs` against their stacks.
+    def __call__(self, gathers: Array, angles: Array, vpvs: Array) -> Array:
+        """`invert`, for one wave."""
+        return self.invert([gathers], [angles], vpvs)
+
+    def invert(self, gathers: Sequence[Array], angles: Sequence[Array], vpvs: Array) -> Array:
+        """Posterior planes (..., time, plane) of reflection coefficients (..., trace, time).
+
+        There are `gathers` and `angles`, in degrees, for each wave. The angles broadcast against
+        the gathers, and `vpvs` against their stacks. The misfit is that of the first wave.
         """
-        *positions, fold, samples = gathers.shape
-        angles = np.broadcast_to(angles, gathers.shape)
+        *positions, first, samples = gathers[0].shape
+        angles = [np.broadcast_to(a, g.shape) for a, g in zip(angles, gathers, strict=True)]
         vpvs = np.broadcast_to(vpvs, (*positions, samples))
         result = np.empty((*positions, samples, PLANES), np.float32)
+        ends = np.cumsum([gather.shape[-2] for gather in gathers])
 
         # The weights do not depend on amplitudes, so they are carried from gather to gather and
         # made anew only at the times where the geometry, the mute or the background changes.
-        weights, rows = np.zeros((samples, 3, fold)), np.zeros((samples, fold, 3))
+        weights, rows = np.zeros((samples, 3, ends[-1])), np.zeros((samples, first, 3))
         covariance = np.zeros((samples, 3, 4))
-        known = np.full((samples, fold + 1), np.inf)
+        known = np.full((samples, ends[-1] + 1), np.inf)
         for position in np.ndindex(*positions):
-            gather, ratio = gathers[position], vpvs[position]
-            sine = usable_sines(gather, angles[position], self.angle_range).T
+            pairs = [(g[position], a[position]) for g, a in zip(gathers, angles, strict=True)]
+            sine = np.vstack([usable_sines(*pair, self.angle_range) for pair in pairs]).T
+            ratio = vpvs[position]
             sine[np.isnan(ratio)] = np.nan
             state = np.nan_to_num(np.column_stack([sine, ratio]), nan=-1)
             changed = np.flatnonzero((state != known).any(axis=1))
             if changed.size:
+                sines = np.split(sine[changed], ends[:-1], axis=1)
                 weights[changed], covariance[changed], rows[changed] = self._solve(
-                    sine[changed], ratio[changed], changed
+                    sines, ratio[changed], changed
                 )
                 known = state
             live = np.isfinite(sine)
-            data = np.where(live, gather.T / self.scale, 0)[..., None]
+            data = np.where(live, np.vstack([gather for gather, _ in pairs]).T, 0)[..., None]
             mean = weights @ data
-            count = live.sum(axis=1)
+            count = live[:, :first].sum(axis=1)
+            squares = np.sum((data[:, :first] - rows @ mean) ** 2, (1, 2))
             planes = result[position]
             planes[:, MEAN] = mean[..., 0]
             planes[:, COVARIANCE] = covariance[:, _UPPER[0], _UPPER[1]]
             planes[:, WITH_ERROR] = covariance[..., 3]
-            planes[:, MISFIT] = np.sqrt(divide(np.sum((data - rows @ mean) ** 2, (1, 2)), count))
+            planes[:, MISFIT] = np.sqrt(divide(squares, count))
             planes[count == 0] = np.nan
         return result
 
-    def _solve(self, sine: Array, vpvs: Array, times: Array) -> tuple[Array, Array, Array]:
-        """Weights, covariance and rows for the sines (time, trace) at the indices `times`.
+    def _solve(self, sines: list[Array], vpvs: Array, times: Array) -> tuple[Array, Array, Array]:
+        """Weights, covariance and the first wave's rows, for sines (time, trace) at `times`.
 
-        The error of the linear form is a fourth unknown, of unit variance, that goes as sin²i.
-        Solving for it and dropping it is the same as adding it to the noise.
+        Solving for the errors of the linear form and dropping them is the same as adding them to
+        the noise.
         """
-        live = np.isfinite(sine)
-        error = self.gradient_error[times, None] * sine**2
-        rows = np.concatenate([pp_rows(sine, vpvs[:, None]), error[..., None]], axis=-1)
-        rows[~live] = 0
-        weighted = self.noise.solve(rows, live, times).transpose(0, 2, 1)
-        precision = np.eye(4)
-        precision[:3, :3] = np.linalg.inv(self.prior)
-        covariance = np.linalg.inv(weighted @ rows + precision)
-        return (covariance @ weighted)[:, :3], covariance[:, :3], rows[..., :3]
+        parts = [wave.rows(sine, vpvs, times) for wave, sine in zip(self.waves, sines, strict=True)]
+        rows, prior = np.hstack(parts), linalg.block_diag(self.prior, np.eye(2))
+        if self.damping is None:
+            solved = [
+                wave.noise.solve(part, np.isfinite(sine), times)
+                for wave, part, sine in zip(self.waves, parts, sines, strict=True)
+            ]
+            weighted = np.hstack(solved).transpose(0, 2, 1)
+            covariance = np.linalg.inv(weighted @ rows + np.linalg.inv(prior))
+            weights = covariance[:, :3] @ weighted
+        else:
+            each = cubic_weights(sines[0], sines[1], vpvs, self.damping)
+            weights = np.concatenate(each, axis=-1)
+            missed = np.eye(5) - np.pad(weights @ rows, ((0, 0), (0, 2), (0, 0)))
+            covariance = missed @ prior @ missed.transpose(0, 2, 1)
+            for wave, part in zip(self.waves, each, strict=True):
+                covariance[:, :3, :3] += wave.noise.spread(part, times)
+        return weights, covariance[:, :3, :4], parts[0][..., :3]
+
+
+def covariance_matrix(planes: Array) -> Array:
+    matrix = np.empty((*planes.shape[:-1], 3, 3))
+    matrix[..., _UPPER[0], _UPPER[1]] = matrix[..., _UPPER[1], _UPPER[0]] = planes[..., COVARIANCE]
+    return matrix
 
 
 def attribute(planes: Array, vpvs: Array, name: str) -> Array:
@@ -144,5 +193,16 @@ def attribute_sd(planes: Array, vpvs: Array, name: str, prior: Prior, mismatch: 
     return np.asarray(np.sqrt(variance), np.float32)
 
 
-def misfit(planes: Array) -> Array:
-    return planes[..., MISFIT].copy()
+def plane(planes: Array, number: int) -> Array:
+    return planes[..., number].copy()
+
+
+def unmuted(gathers: Array) -> Array:
+    """Gathers (..., trace, time), with NaN for what is muted or dead."""
+    live = [live_samples(gather) for gather in gathers.reshape(-1, *gathers.shape[-2:])]
+    return np.where(np.reshape(live, gathers.shape), gathers, np.nan)
+
+
+def corrected(gathers: Array, angles: Array, bank: Bank) -> Array:
+    """Gathers filtered by angle, and `unmuted`."""
+    return np.asarray(bank(gathers, angles) + 0 * unmuted(gathers))

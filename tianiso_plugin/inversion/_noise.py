@@ -38,8 +38,16 @@ class Noise:
             rows[time, previous] -= link * innovation
         return np.asarray(rows / self.sd[times, None, None] ** 2)
 
+    def spread(self, weights: Array, times: Array) -> Array:
+        """W N Wᵀ: the covariance that the noise gives to sums with `weights` (time, sum, trace)."""
+        trace = np.arange(weights.shape[-1])
+        shared = weights @ self.correlation ** abs(trace - trace[:, None])
+        return np.asarray(shared @ weights.transpose(0, 2, 1) * self.sd[times, None, None] ** 2)
 
-def estimate_noise(gathers: Array, sines: Array, interval: float, focus: Array) -> Noise | None:
+
+def estimate_noise(
+    gathers: Array, sines: Array, interval: float, focus: Array, mode: str = "pp"
+) -> Noise | None:
     """Measure the noise from what no AVO curve can fit; None if the fold is below three.
 
     `gathers` and `sines` are (gather, trace, time), with NaN sines for dropped samples. Only
@@ -65,7 +73,7 @@ def estimate_noise(gathers: Array, sines: Array, interval: float, focus: Array) 
     for count in np.unique(counts[chosen]):
         group = counts[chosen] == count
         picked = chosen[group]
-        basis = _residual_basis(sine[picked][live[picked]].reshape(-1, count))
+        basis = _residual_basis(sine[picked][live[picked]].reshape(-1, count), mode)
         residual = basis.transpose(0, 2, 1) @ data[picked][live[picked]].reshape(-1, count, 1)
         modes[group] = size = basis.shape[-1]
         lag = np.abs(np.arange(count) - np.arange(count)[:, None])
@@ -88,7 +96,7 @@ def estimate_noise(gathers: Array, sines: Array, interval: float, focus: Array) 
     return Noise(np.sqrt(variance), float(candidates[best]))
 
 
-def _residual_basis(sine: Array) -> Array:
+def _residual_basis(sine: Array, mode: str) -> Array:
     """The smoothest orthonormal patterns (sample, trace, mode) that no AVO curve holds.
 
     Three traces leave no residual to three terms; there the small third one counts as noise.
@@ -96,6 +104,8 @@ def _residual_basis(sine: Array) -> Array:
     count = sine.shape[1]
     terms = min(3, count - 1)
     curves = np.stack([np.ones_like(sine), sine**2, sine**4 / (1 - sine**2)], axis=-1)[..., :terms]
+    if mode == "ps":
+        curves = curves * sine[..., None]
     degree = min(count, terms + _MODES) - 1
     ripples = np.polynomial.legendre.legvander(np.linspace(-1, 1, count), degree)[:, terms:]
     ripples = np.broadcast_to(ripples, (len(sine), *ripples.shape))

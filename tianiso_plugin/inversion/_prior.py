@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import Array, rms
 from ..physics._contrasts import attribute_weights
-from ..physics._reflectivity import pp_rows
+from ..physics._reflectivity import ROWS, SLOPE_POWER
 from ..physics._rock import GARDNER_EXPONENT, MUDROCK_SLOPE
 from ._wavelet import independent_samples
 from ._well import TimeLogs
@@ -33,18 +33,24 @@ class Prior:
 
     `gradient_error` is a standard deviation. Each attribute that depends on Vp/Vs has a pair of
     `errors`: what goes with one standard deviation of the gradient's error, and the rest, as a
-    fraction of the attribute. All were measured at the times marked in `logged`.
+    fraction of the attribute. `ps_error` is such a pair for the slope of PS, but with the rest as
+    a standard deviation. All were measured at the times marked in `logged`.
     """
 
     covariance: Array
     logged: Array
     gradient_error: float
     errors: Mapping[str, tuple[float, float]]
+    ps_error: tuple[float, float] = (0.0, 0.0)
 
-    def gradient_errors(self, vpvs: Array) -> Array:
-        weights = attribute_weights("gradient", np.nanmedian(vpvs))
-        assumed = _ASSUMED_IN_GRADIENT * np.sqrt(weights @ self.covariance @ weights)
-        return np.where(self.logged, self.gradient_error, max(assumed, self.gradient_error))
+    def slope_errors(self, vpvs: Array, mode: str) -> Array:
+        """`Wave.error`, by (time, 2). Vp/Vs enters the slope of PP squared, and of PS once."""
+        power, sine = SLOPE_POWER[mode], np.array([0, 0.01])
+        weights = np.diff(ROWS[mode](sine, np.nanmedian(vpvs)), axis=0)[0] / sine[1] ** power
+        assumed = _ASSUMED_IN_GRADIENT * power / 2 * np.sqrt(weights @ self.covariance @ weights)
+        measured = np.array([self.gradient_error, 0] if mode == "pp" else self.ps_error)
+        elsewhere = max(assumed, np.hypot(*measured)) * np.array([mode == "pp", mode == "ps"])
+        return np.where(self.logged[:, None], measured, elsewhere)
 
     def attribute_errors(self, name: str) -> tuple[Array, Array]:
         """An attribute's pair of errors at each time."""
@@ -87,16 +93,24 @@ def well_prior(
     covariance = (samples * measured + _TREND_SAMPLES * trends) / (samples + _TREND_SAMPLES)
 
     sine = np.sin(np.radians(_TEST_ANGLE_DEG))
-    exact = logs.synthetic(sine / vp, wavelet, time)
-    in_gradient = (exact - np.sum(pp_rows(sine, vpvs) * linear, axis=1)) / sine**2
+    in_gradient, in_ps = (
+        (logs.synthetic(sine / vp, wavelet, time, mode) - np.sum(rows(sine, vpvs) * linear, axis=1))
+        / sine ** SLOPE_POWER[mode]
+        for mode, rows in ROWS.items()
+    )
     gradient_error, errors = rms(in_gradient), {}
+
+    def split(error: Array) -> tuple[float, float]:
+        known = np.isfinite(error)
+        unit = in_gradient[known] / gradient_error
+        shared = float(error[known] @ unit / (unit @ unit))
+        return shared, rms(error[known] - shared * unit)
+
     for name in _ASSUMED_ERRORS:
         error = contrasts[name] - np.sum(attribute_weights(name, vpvs) * linear, axis=1)
-        known = np.isfinite(error)
-        size = rms(contrasts[name][known])
+        size = rms(contrasts[name][np.isfinite(error)])
         # Rocks of one Vp/Vs have no Δσ/σ to measure a relative error against.
         if size > 0.01 * np.sqrt(measured[0, 0]):
-            unit = in_gradient[known] / gradient_error
-            shared = float(error[known] @ unit / (unit @ unit))
-            errors[name] = shared, rms(error[known] - shared * unit) / size
-    return Prior(covariance, logged, gradient_error, errors)
+            shared, rest = split(error)
+            errors[name] = shared, rest / size
+    return Prior(covariance, logged, gradient_error, errors, split(in_ps))

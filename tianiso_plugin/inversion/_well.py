@@ -22,7 +22,7 @@ POOR_MATCH = 0.5
 
 @dataclass(frozen=True, eq=False)
 class TimeLogs:
-    """Logs against increasing two-way time."""
+    """Logs against increasing time: PP, or PS."""
 
     twt: Array
     rock: Rock
@@ -64,8 +64,8 @@ class TimeLogs:
             found[name] = np.where(self.covers(values, time), trace, np.nan)
         return found
 
-    def synthetic(self, slowness: Array, wavelet: Array, time: Array) -> Array:
-        """The trace of exact PP coefficients, for a horizontal slowness given at each time."""
+    def synthetic(self, slowness: Array, wavelet: Array, time: Array, mode: str = "pp") -> Array:
+        """The trace of exact coefficients, for a horizontal slowness given at each time."""
         whole = self.rock.vp * self.rock.vs * self.rock.rho * 0
         logs = (self.rock.vp, self.rock.vs, self.rock.rho)
         rock = Rock(*(bridge(self.twt, log + whole) for log in logs))
@@ -73,7 +73,7 @@ class TimeLogs:
         limit = 0.9 / np.fmax(rock.vp[:-1], rock.vp[1:])
         sine = np.minimum(np.interp(self.twt[1:], time, slowness), limit) * rock.vp[:-1]
         exact = zoeppritz(rock[:-1], rock[1:], np.degrees(np.arcsin(sine)))
-        return self._trace(exact.pp.real, wavelet, time)
+        return self._trace(getattr(exact, mode).real, wavelet, time)
 
     def _trace(self, spikes: Array, wavelet: Array, time: Array) -> Array:
         return convolve((self.twt[1:] + self.twt[:-1]) / 2, spikes, wavelet, time)

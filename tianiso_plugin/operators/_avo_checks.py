@@ -1,18 +1,23 @@
 """An inversion set beside what it should agree with: its gathers, and the well's logs."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
 from .._errors import InputError, warn
 from .._registry import Description, operator
 from .._vocabulary import CONTRASTS, attrs
-from ..inversion._avo import usable_sines
+from ..inversion._avo import corrected, usable_sines
 from ..inversion._well import POOR_MATCH, TimeLogs, correlation, delayed
 from ..physics._reflectivity import pp_rows
 from ._background import gather_angles
-from ._gathers import gather_dim, in_whole_gathers, position_dims, time_gathers
+from ._gathers import gather_dim, in_whole_gathers, map_gathers, position_dims, time_gathers
 from ._logs import well_rock
+from ._sites import bins_along, spliced
 from ._time_depth import timed
+from ._tying import tie_filters, with_knots
+from ._well_times import CLOCKS, with_ps_time
 
 
 def _check_result(result: xr.Dataset) -> None:
@@ -63,13 +68,26 @@ def avo_fit(gathers: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
         dask="parallelized",
         output_dtypes=[np.float32],
     )
-    scaled = amplitude.variable / result.attrs["amplitude_scale"]
+    scaled = amplitude.variable
+    if (bank := tie_filters(result.attrs, "pp", amplitude.sizes["time"])) is not None:
+        sizes = {dim: amplitude.sizes[dim] for dim in core}
+        scaled = map_gathers(partial(corrected, bank=bank), [amplitude, angles], sizes)
+    scaled = scaled / result.attrs["amplitude_scale"]
     values = {"reflectivity": scaled, "fit": fit, "incidence_angle": angles.variable}
     variables = {
         name: (amplitude.dims, variable.set_dims(amplitude.sizes).data, attrs(name))
         for name, variable in values.items()
     }
     return xr.Dataset(variables, amplitude.coords, gathers.attrs)
+
+
+def along_well(result: xr.Dataset) -> xr.Dataset:
+    """The traces of a result that lie along the well, loaded."""
+    route = {dim: result[f"well_{dim}"].values for dim in position_dims(result)}
+    bins, which = bins_along(result, route)
+    return bins[0].copy(
+        data={name: spliced([b[name].values for b in bins], which) for name in result}
+    )
 
 
 @operator(
@@ -82,21 +100,23 @@ def avo_fit(gathers: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
 def avo_at_well(well: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
     """Add to a well its contrasts in the seismic band and, beside them, `result` from `avo`.
 
-    The well needs its times, from `two_way_time`. The seismic curves are added only if `avo`
-    knew the well's position. They are moved by `result.attrs["well_lag_s"]`, to meet the logs,
-    and have the attrs `correlation` with the logs and `within_two_sd`, the fraction of the
-    logs' values that their error bars hold.
+    The well needs its times, from `two_way_time`, and is given those of the tie that `avo` used.
+    The seismic curves are added only if `avo` knew the well's position. They are moved by
+    `result.attrs["well_lag_s"]`, to meet the logs, and have the attrs `correlation` with the logs
+    and `within_two_sd`, the fraction of the logs' values that their error bars hold.
     """
     _check_result(result)
     well = timed(well, None, None)
+    for mode in (mode for mode in CLOCKS if f"{mode}_tie_md_m" in result.attrs):
+        knots = (result.attrs[f"{mode}_tie_{key}"] for key in ("md_m", "times_s"))
+        well = with_knots(with_ps_time(well) if mode == "ps" else well, mode, *knots)
     time, twt = result["time"].values, well["twt"].values
     logged = TimeLogs.along(twt, well_rock(well)).contrasts(result.attrs["wavelet"], time)
     logged = {name: trace for name, trace in logged.items() if np.isfinite(trace).any()}
     traces = {f"{name}_bandlimited": trace for name, trace in logged.items()}
     scores: dict[str, dict[str, float]] = {}
     if "well_position" in result.attrs:
-        position = dict(zip(position_dims(result), result.attrs["well_position"], strict=True))
-        there, lag = result.sel(position).compute(), result.attrs["well_lag_s"]
+        there, lag = along_well(result), result.attrs["well_lag_s"]
         for name in (name for name in CONTRASTS if {name, f"{name}_sd"} <= set(there)):
             mean, sd = (delayed(there[key].values, time, -lag) for key in (name, f"{name}_sd"))
             traces |= {f"{name}_seismic": mean, f"{name}_seismic_sd": sd}

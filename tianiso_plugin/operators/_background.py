@@ -11,9 +11,10 @@ from ..inversion._well import TimeLogs
 from ..physics._rays import incidence_angles
 from ..physics._rock import LEAST_VPVS, mudrock_vpvs
 from ._gathers import gather_dim, position_dims, whole_gather_chunks
+from ._well_times import other_time, well_speed, well_vpvs
 
 
-def _from_datum(time: Array) -> Array:
+def from_datum(time: Array) -> Array:
     """The time axis, extended up to zero: rays cross the rock above the first sample too."""
     step = time[1] - time[0]
     return np.asarray(np.r_[time[0] - step * np.arange(max(time[0] // step, 0), 0, -1), time])
@@ -29,7 +30,7 @@ def background_vp(
 
     From a velocity volume it is lazy, and by position.
     """
-    time = _from_datum(amplitude["time"].values.astype(float))
+    time = from_datum(amplitude["time"].values.astype(float))
     if velocity is not None and vp_m_s is not None:
         raise InputError("Give --velocity or --vp-m-s, not both.")
     if velocity is not None:
@@ -39,9 +40,7 @@ def background_vp(
             raise InputError(f"The background speed must be 1000 to 9000 m/s, not {vp_m_s}.")
         speed = np.full(time.size, float(vp_m_s))
     elif well is not None:
-        depth, twt = well["twt"].attrs["curve_depth_m"], well["twt"].attrs["curve_twt_s"]
-        layers = 2 * np.diff(depth) / np.diff(twt)
-        speed = interval_speed(layers, (twt[1:] + twt[:-1]) / 2, "interval", time)
+        speed = well_speed(well, time)
     else:
         return None
     return xr.DataArray(speed, {"ray_time": ("ray_time", time, attrs("ray_time"))})
@@ -123,9 +122,29 @@ def background_vpvs(
     return blend(measured, mudrock_vpvs(vp), interval)
 
 
-def gather_angles(amplitude: xr.DataArray, vp: xr.DataArray | None) -> xr.DataArray:
-    """The angle of incidence, in degrees, of every sample. It broadcasts against `amplitude`."""
-    across, samples = gather_dim(amplitude), amplitude.sizes["time"]
+def well_background(well: xr.Dataset, time: Array, mode: str) -> xr.DataArray:
+    """The well's speeds for rays to the samples of a trace of `mode`, at its own `time`s."""
+    time = from_datum(time)
+    if mode == "pp":
+        return xr.DataArray(well_speed(well, time), {"ray_time": time})
+    twt = other_time(well, time, "pp")
+    vp, vpvs = (np.interp(twt, time, f(well, time)) for f in (well_speed, well_vpvs))
+    return converted(xr.DataArray(vp, {"ray_time": twt}), vpvs)
+
+
+def converted(vp: xr.DataArray, vpvs: Array) -> xr.DataArray:
+    """A background in which rays come back up as S waves."""
+    return vp.assign_coords(ray_vpvs=("ray_time", vpvs))
+
+
+def gather_angles(
+    amplitude: xr.DataArray, vp: xr.DataArray | None, samples: int | None = None
+) -> xr.DataArray:
+    """The P wave's angle of incidence, in degrees, at the last `samples` times of the background.
+
+    By default those are the times of `amplitude`, and the angles broadcast against it.
+    """
+    across, samples = gather_dim(amplitude), samples or amplitude.sizes["time"]
     given = amplitude["angle" if "angle" in amplitude.coords else "offset"]
     values = abs(given.reset_coords(drop=True).astype(float))
     if amplitude.chunks and position_dims(values):
@@ -137,7 +156,7 @@ def gather_angles(amplitude: xr.DataArray, vp: xr.DataArray | None) -> xr.DataAr
             f"{label(amplitude, 'The seismic')} has offsets, and angles need velocities. Give "
             "--well, --velocity or --vp-m-s; or --gather-axis angle if the offsets are angles."
         )
-    time = vp["ray_time"].values
+    time, vpvs = vp["ray_time"].values, vp.coords.get("ray_vpvs")
 
     def trace(offsets: Array, speeds: Array) -> Array:
         positions = np.broadcast_shapes(offsets.shape[:-1], speeds.shape[:-1])
@@ -146,7 +165,8 @@ def gather_angles(amplitude: xr.DataArray, vp: xr.DataArray | None) -> xr.DataAr
         # One function of velocity serves the offsets of all the gathers at once.
         for position in np.ndindex(*speeds.shape[:-1]):
             if np.isfinite(speeds[position]).all():
-                found = incidence_angles(time, speeds[position], offsets[position].ravel())
+                vs = None if vpvs is None else speeds[position] / vpvs.values
+                found = incidence_angles(time, speeds[position], offsets[position].ravel(), vs=vs)
                 angles[position] = found[:, -samples:].reshape(angles[position].shape)
         return angles
 

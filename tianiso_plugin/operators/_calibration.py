@@ -1,47 +1,23 @@
 """What a few gathers and the well tell of a survey: its wavelet, scale, noise and prior."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import Array, divide, rms
+from .._arrays import Array, rms
 from .._errors import InputError, warn
-from ..inversion._avo import Estimator, attribute_variance, prior_variance
+from ..inversion._avo import Estimator, Wave, attribute_variance, prior_variance
 from ..inversion._noise import Noise, estimate_noise
 from ..inversion._prior import ASSUMED_DVP, Prior, trend_prior, well_prior
 from ..inversion._wavelet import statistical_wavelet
 from ..inversion._well import MOST_LAG_S, POOR_MATCH, TimeLogs, best_lag, correlation
 from ..physics._reflectivity import pp_rows
+from ._sample import Sample
+from ._tie_inputs import check_overlap
 
-_SHORTEST_WINDOW_S = 0.06
 _WAVELET_WINDOW_S = 1.0
 _ASSUMED_SIGNAL_TO_NOISE = 3.0
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """A few gathers, as arrays (gather, trace, time). `sines` is NaN for dropped samples.
-
-    If `at_well`, the first gather is the one at the well. `name` is for messages.
-    """
-
-    name: str
-    time: Array
-    amplitudes: Array
-    angles: Array
-    sines: Array
-    vpvs: Array
-    at_well: bool
-
-    @property
-    def interval(self) -> float:
-        return float(self.time[1] - self.time[0])
-
-    def stack(self, values: Array) -> Array:
-        """The mean across each gather of the samples that are kept."""
-        live = np.isfinite(self.sines).reshape(self.sines.shape + (1,) * (values.ndim - 3))
-        return divide(np.where(live, values, 0.0).sum(axis=1), live.sum(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +27,7 @@ class Calibration:
 
     estimator: Estimator
     prior: Prior
+    scale: float
     wavelet: Array
     window: Array
     signal_to_noise: float
@@ -61,19 +38,22 @@ class Calibration:
 def calibrate(
     sample: Sample,
     logs: TimeLogs | None,
-    vp: Array | None,
     *,
     angle_range: tuple[float, float],
     calibrated: bool,
     scale: float | None,
+    tied_wavelet: Array | None,
     signal_to_noise: float | None,
 ) -> Calibration:
-    time, stacks = sample.time, sample.stack(sample.amplitudes)
+    """With `tied_wavelet`, a tie has set the scale and put the well on time."""
+    time, vp, stacks = sample.time, sample.vp, sample.stack(sample.amplitudes)
     window = _window(sample, logs, stacks)
     # A short log has too few reflections for their spectrum to be white, so more is taken.
     top, base = time[window][[0, -1]]
     span = abs(time - (top + base) / 2) <= max(base - top, _WAVELET_WINDOW_S) / 2
-    wavelet = statistical_wavelet(stacks[:, span], sample.interval)
+    wavelet = tied_wavelet
+    if wavelet is None:
+        wavelet = statistical_wavelet(stacks[:, span], sample.interval)
     contrasts: Mapping[str, Array] = {}
     if logs is not None and vp is not None:
         contrasts = {
@@ -99,7 +79,12 @@ def calibrate(
     if not ratio > 0:
         raise InputError(f"{sample.name} is empty at the well, over the times of its logs.")
     if calibrated:
-        _check_calibrated(sample.name, rms(stacks[:, window]), ratio if logs else 1)
+        check_calibrated(sample.name, rms(stacks[:, window]), ratio if logs else 1)
+    elif tied_wavelet is not None and scale and not 1 / 3 < ratio / scale < 3:
+        warn(
+            f"{sample.name} is {ratio / scale:.3g} times the size that the tie expects. Was the "
+            "tie made on this seismic?"
+        )
     if scale is None and not calibrated:
         scale = ratio
         if logs is None:
@@ -112,30 +97,34 @@ def calibrate(
         prior = trend_prior(ASSUMED_DVP * ratio / abs(scale), sample.vpvs)
 
     signal = rms(stacks[:, window]) / abs(scale)
-    noise = _noise(sample, window, scale, signal, signal_to_noise)
+    noise = measured_noise(
+        sample.amplitudes / scale,
+        sample.sines,
+        sample.interval,
+        window,
+        signal,
+        signal_to_noise,
+        "pp",
+    )
     lag, match = 0.0, np.nan
     if sample.at_well and prior.logged.any():
-        lag, match = _compare(sample, stacks[0] / scale, modelled[0], scale, calibrated)
-    errors = prior.gradient_errors(sample.vpvs)
-    estimator = Estimator(prior.covariance, noise, errors, scale, angle_range)
+        lag, match = _compare(
+            sample, stacks[0] / scale, modelled[0], scale, calibrated or tied_wavelet is not None
+        )
+    wave = Wave("pp", noise, prior.slope_errors(sample.vpvs, "pp"))
+    estimator = Estimator(prior.covariance, (wave,), angle_range)
     return Calibration(
-        estimator, prior, wavelet, window, signal / rms(noise.sd[window]), lag, match
+        estimator, prior, scale, wavelet, window, signal / rms(noise.sd[window]), lag, match
     )
 
 
 def _window(sample: Sample, logs: TimeLogs | None, stacks: Array) -> Array:
     """The times that have seismic and, if there is a well, its sonic log."""
-    live = np.isfinite(stacks).any(axis=0)
+    live = np.asarray(np.isfinite(stacks).any(axis=0))
     if logs is None:
         return np.asarray(live)
     window = live & logs.covers(logs.rock.vp, sample.time)
-    if window.sum() * sample.interval < _SHORTEST_WINDOW_S:
-        logged, seen = 1000 * logs.twt[np.isfinite(logs.rock.vp)], 1000 * sample.time[live]
-        raise InputError(
-            f"The sonic log runs from {logged[0]:.0f} to {logged[-1]:.0f} ms, and {sample.name} "
-            f"has data from {seen[0]:.0f} to {seen[-1]:.0f} ms. They must share at least "
-            f"{1000 * _SHORTEST_WINDOW_S:.0f} ms: check the checkshots and the start time."
-        )
+    check_overlap(sample.name, logs.twt[np.isfinite(logs.rock.vp)], sample.time, live, window)
     if window.sum() < live.sum() / 2:
         top, base = 1000 * sample.time[window][[0, -1]]
         warn(
@@ -145,7 +134,7 @@ def _window(sample: Sample, logs: TimeLogs | None, stacks: Array) -> Array:
     return np.asarray(window)
 
 
-def _check_calibrated(name: str, size: float, ratio: float) -> None:
+def check_calibrated(name: str, size: float, ratio: float) -> None:
     if size > 1:
         raise InputError(
             f"{name} has an RMS amplitude of {size:.3g}, so it does not hold reflection "
@@ -158,12 +147,18 @@ def _check_calibrated(name: str, size: float, ratio: float) -> None:
         )
 
 
-def _noise(
-    sample: Sample, window: Array, scale: float, signal: float, stated: float | None
+def measured_noise(
+    gathers: Array,
+    sines: Array,
+    interval: float,
+    window: Array,
+    signal: float,
+    stated: float | None,
+    mode: str,
 ) -> Noise:
+    """The noise of gathers whose stack has the size `signal`, unless their ratio is stated."""
     if stated is None:
-        noise = estimate_noise(sample.amplitudes / scale, sample.sines, sample.interval, window)
-        if noise is not None:
+        if (noise := estimate_noise(gathers, sines, interval, window, mode)) is not None:
             # Modelled data have no noise at all, and would be given infinite weight.
             return replace(noise, sd=np.maximum(noise.sd, 1e-3 * signal))
         stated = _ASSUMED_SIGNAL_TO_NOISE
@@ -171,11 +166,11 @@ def _noise(
             "Two traces a gather leave no residual from which to measure noise. The error bars "
             f"assume a signal-to-noise ratio of {stated:g}: set it with --signal-to-noise."
         )
-    return Noise(np.full(sample.time.size, signal / stated), 0.0)
+    return Noise(np.full(window.size, signal / stated), 0.0)
 
 
 def _compare(
-    sample: Sample, stack: Array, synthetic: Array, scale: float, calibrated: bool
+    sample: Sample, stack: Array, synthetic: Array, scale: float, on_time: bool
 ) -> tuple[float, float]:
     lag, match = best_lag(stack, synthetic, sample.time)
     reversed_match = best_lag(-stack, synthetic, sample.time)[1]
@@ -185,10 +180,10 @@ def _compare(
             f"{reversed_match:.2f} with its sign reversed. If a rise in impedance is a trough in "
             f"this survey, every attribute has the wrong sign: use --scale={-scale:.4g}."
         )
-    if calibrated:
+    if on_time:
         lag, match = 0.0, correlation(stack, synthetic)
     if match < POOR_MATCH:
-        shift = "with no shift" if calibrated else f"within {1000 * MOST_LAG_S:.0f} ms of its times"
+        shift = "with no shift" if on_time else f"within {1000 * MOST_LAG_S:.0f} ms of its times"
         warn(
             f"At the well, {sample.name} correlates with the logs at only {match:.2f}, {shift}. "
             "Check the well's position and checkshots, and the seismic's phase."
@@ -196,18 +191,18 @@ def _compare(
     return lag, match
 
 
-def resolution(sample: Sample, found: Calibration, names: tuple[str, ...]) -> dict[str, Array]:
+def resolution(
+    invert: Callable[[Array], Array], found: Calibration, vpvs: Array, names: tuple[str, ...]
+) -> dict[str, Array]:
     """For each attribute, the fraction of its prior variance that the gathers remove.
 
-    There are two figures: with the prior as it is, and with its correlations taken out, which
-    shows how much of the first is owed to the trends among the three contrasts.
+    `invert` gives the sample's planes under a prior. There are two figures: with the prior as it
+    is, and with its correlations taken out, which shows how much is owed to the trends.
     """
     fractions: dict[str, list[float]] = {name: [] for name in names}
-    for prior in (found.estimator.prior, np.diag(np.diag(found.estimator.prior))):
-        estimator = replace(found.estimator, prior=prior)
-        planes = estimator.invert(sample.amplitudes, sample.angles, sample.vpvs)
+    for prior in (found.prior.covariance, np.diag(np.diag(found.prior.covariance))):
+        planes = invert(prior)
         for name in names:
-            left = attribute_variance(planes, sample.vpvs, name)
-            left = left / prior_variance(prior, sample.vpvs, name)
+            left = attribute_variance(planes, vpvs, name) / prior_variance(prior, vpvs, name)
             fractions[name].append(1 - rms(np.sqrt(left[:, found.window])) ** 2)
     return {name: np.array(pair) for name, pair in fractions.items()}

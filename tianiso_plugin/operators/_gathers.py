@@ -1,15 +1,20 @@
 """The layout of gathers: checking it, chunking it, and picking gathers out of it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any
 
 import dask.base
 import numpy as np
 import xarray as xr
 
+from .._arrays import Array
 from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import GATHER_DIMS, POSITION_DIMS, attrs
 
+DEFAULT_ANGLES_DEG = (0.0, 40.0)
+
+_XY = ("cdp_x", "cdp_y")
 _CHUNK_SAMPLES = 2**22
 _SAMPLED_GATHERS = 24
 _SAMPLING_ROUNDS = 16
@@ -23,30 +28,119 @@ def gather_dim(data: xr.Dataset | xr.DataArray) -> str:
     return next(dim for dim in GATHER_DIMS if dim in data.dims)
 
 
-def time_gathers(gathers: xr.Dataset) -> xr.DataArray:
-    """The amplitudes, in the order (position..., across the gather, time), once checked."""
-    name = label(gathers, "The dataset")
-    if "amplitude" not in gathers:
+def is_stack(data: xr.Dataset | xr.DataArray) -> bool:
+    return all(data.sizes.get(dim, 1) == 1 for dim in GATHER_DIMS)
+
+
+def time_traces(seismic: xr.Dataset) -> xr.DataArray:
+    """The amplitudes of a stack or gathers, checked, as (position..., [across,] time)."""
+    name = label(seismic, "The dataset")
+    if "amplitude" not in seismic:
         raise InputError(f"{name} has no variable amplitude. Open it with engine='tianiso_segy'.")
-    amplitude = gathers["amplitude"]
+    amplitude = seismic["amplitude"]
     if "time" not in amplitude.dims:
-        raise InputError(f"{name} is not in two-way time. AVO inversion needs gathers in time.")
-    across = [dim for dim in GATHER_DIMS if dim in amplitude.dims]
-    if len(across) != 1 or amplitude.sizes[across[0]] < 2:
+        raise InputError(f"{name} is not in two-way time, as it must be.")
+    across = [dim for dim in GATHER_DIMS if dim in amplitude.dims][:1]
+    order = (*position_dims(amplitude), *across, "time")
+    if len(order) != amplitude.ndim or (across and not {"offset", "angle"} & set(amplitude.coords)):
         raise InputError(
-            f"{name} is a stack, with one trace at each position. AVO needs gathers, or several "
-            "partial stacks with --stack-angles-deg (combine_stacks in Python)."
-        )
-    order = (*position_dims(amplitude), across[0], "time")
-    if len(order) != amplitude.ndim or not {"offset", "angle"} & set(amplitude.coords):
-        raise InputError(
-            f"{name} has the dimensions {amplitude.dims}. Gathers have iline and xline or cdp, "
-            "then offset or angle with their values, and time."
+            f"{name} has the dimensions {amplitude.dims}. Seismic has iline and xline or cdp, "
+            "then offset or angle with their values if it is not stacked, and time."
         )
     steps = np.diff(amplitude["time"].values.astype(float))
     if steps.size < 4 or not 0 < steps[0] < 0.1 or not np.allclose(steps, steps[0], rtol=1e-3):
         raise InputError(f"{name} needs five time samples or more, evenly spaced, in seconds.")
-    return amplitude.transpose(*order).assign_attrs(source=gathers.attrs.get("source", ""))
+    return amplitude.transpose(*order).assign_attrs(source=seismic.attrs.get("source", ""))
+
+
+def time_gathers(gathers: xr.Dataset) -> xr.DataArray:
+    """The same, where a stack will not do."""
+    amplitude = time_traces(gathers)
+    if is_stack(amplitude):
+        raise InputError(
+            f"{label(gathers, 'The dataset')} is a stack, with one trace at each position. This "
+            "needs gathers, or several partial stacks with --stack-angles-deg (combine_stacks)."
+        )
+    return amplitude
+
+
+def as_gathers(stack: xr.DataArray, angle: float) -> xr.DataArray:
+    """A stack, as gathers of one trace at an angle."""
+    stack = stack.squeeze([dim for dim in GATHER_DIMS if dim in stack.dims])
+    stack = stack.drop_vars(GATHER_DIMS, errors="ignore")
+    return stack.expand_dims(angle=[angle], axis=-2)
+
+
+def stack_angle(low: float, high: float) -> float:
+    """Reflectivity is linear in sin², so a stack acts at the angle of its mean sin²."""
+    if low == high:
+        return low
+    first, last = np.radians([low, high])
+    mean = 0.5 - (np.sin(2 * last) - np.sin(2 * first)) / (4 * (last - first))
+    return round(float(np.degrees(np.arcsin(np.sqrt(mean)))), 3)
+
+
+def angle_range(
+    amplitude: xr.DataArray, angles_deg: tuple[float, float] | None
+) -> tuple[float, float]:
+    """The range of angles to use, once checked."""
+    low, high = DEFAULT_ANGLES_DEG if angles_deg is None else angles_deg
+    if not 0 <= low < high < 90:
+        raise InputError(f"The angles must rise from 0 to under 90 degrees, not {low}:{high}.")
+    if angles_deg is None and "angle" in amplitude.coords and abs(amplitude["angle"]).max() > high:
+        warn(f"Traces beyond {high:g} degrees are left out. To use them, set --angles-deg.")
+    if "angle" not in amplitude.coords and not is_stack(amplitude):
+        longest = float(abs(amplitude["offset"]).max())
+        if longest <= 90 and amplitude["time"][-1] > 0.5:
+            raise InputError(
+                f"{label(amplitude, 'The seismic')} has offsets of at most {longest:g} m, too "
+                "short for AVO. If they are angles, use --gather-axis angle."
+            )
+    return float(low), float(high)
+
+
+def check_same_grid(first: xr.DataArray | xr.Dataset, second: xr.DataArray | xr.Dataset) -> None:
+    """Two volumes or maps must have the same lines, in the same places."""
+    names = f"{label(first, 'One input')} and {label(second, 'the other')} are on different grids"
+    if position_dims(first) != position_dims(second):
+        told = (" and ".join(position_dims(data)) or "nothing" for data in (first, second))
+        raise InputError(f"{names}: one is numbered by {next(told)}, the other by {next(told)}.")
+    for dim in position_dims(first):
+        if not np.array_equal(first[dim], second[dim]):
+            told = (
+                f"{data.sizes[dim]} from {data[dim].values[0]} to {data[dim].values[-1]}"
+                for data in (first, second)
+            )
+            raise InputError(
+                f"{names}: one has {dim} {next(told)}, the other {next(told)}. Cut or regrid one."
+            )
+    if all(key in data.coords and data[key].any() for key in _XY for data in (first, second)):
+        east, north = (first[key].variable - second[key].variable for key in _XY)
+        apart = np.hypot(east, north).max()
+        if apart > max(bin_spacing(first) / 2, 1):
+            raise InputError(
+                f"{names}: bins of the same numbers lie up to {float(apart):.0f} m apart."
+            )
+
+
+def bin_spacing(data: xr.DataArray | xr.Dataset) -> float:
+    """The distance between neighbouring bins, the longer way; 0 for a lone bin."""
+    steps = [
+        np.hypot(*(data[key].diff(dim).values for key in _XY))
+        for dim in position_dims(data)
+        if data.sizes[dim] > 1
+    ]
+    return max((float(np.nanmedian(step)) for step in steps if np.isfinite(step).any()), default=0)
+
+
+def seismic_attrs(seismic: xr.Dataset) -> dict[Any, Any]:
+    """What a result keeps of its input's attrs."""
+    return {key: value for key, value in seismic.attrs.items() if key != "text_header"}
+
+
+def stack_coords(amplitude: xr.DataArray) -> dict[Hashable, xr.Variable]:
+    """The coordinates that are left when gathers are stacked."""
+    return {k: v.variable for k, v in amplitude.coords.items() if not set(v.dims) & {*GATHER_DIMS}}
 
 
 def whole_gather_chunks(sizes: dict[Hashable, int]) -> dict[Hashable, int]:
@@ -70,27 +164,33 @@ def in_whole_gathers(amplitude: xr.DataArray) -> xr.DataArray:
     return amplitude.chunk(whole_gather_chunks(dict(amplitude.sizes)))
 
 
-def locate(data: xr.DataArray, at: Sequence[int] | None) -> dict[str, int] | None:
-    """The line numbers of the well's gather: `at`, or the only gather there is, or None."""
-    dims = position_dims(data)
-    if at is None:
-        lone = all(data.sizes[dim] == 1 for dim in dims)
-        return {dim: int(data[dim].values[0]) for dim in dims} if lone else None
-    name, numbers = label(data, "The seismic"), np.atleast_1d(at)
-    if len(numbers) != len(dims):
-        raise InputError(f"{name}: the well's position (--at) must be {','.join(dims).upper()}.")
-    position = {}
-    for dim, number in zip(dims, numbers, strict=True):
-        lines = data[dim].values
-        if not lines.min() <= number <= lines.max():
-            raise InputError(
-                f"{name}: the well is outside the survey, at {dim} {number}. The survey has "
-                f"{lines.min()} to {lines.max()}."
-            )
-        position[dim] = int(lines[np.argmin(np.abs(lines.astype(float) - number))])
-        if position[dim] != number:
-            warn(f"{name} has no {dim} {number}. The well is put at {position[dim]}.")
-    return position
+def chunked_like(amplitude: xr.DataArray, other: xr.DataArray) -> xr.DataArray:
+    """In whole gathers, at the positions of the chunks of `other`."""
+    chunks = {dim: other.chunksizes[dim] for dim in position_dims(amplitude)}
+    return amplitude.chunk(dict.fromkeys(amplitude.dims, -1) | chunks)
+
+
+def map_gathers(
+    function: Callable[..., Array], inputs: Sequence[xr.DataArray], sizes: Mapping[Any, int]
+) -> xr.Variable:
+    """Apply a function to blocks of whole gathers, lazily. Only their positions need agree.
+
+    The result is float32, with the dimensions of `sizes` after those of position.
+    """
+    variables = [
+        xr.Variable([d if d in POSITION_DIMS else f"{d} {k}" for d in given.dims], given.data)
+        for k, given in enumerate(inputs)
+    ]
+    result: xr.Variable = xr.apply_ufunc(
+        lambda *blocks: np.asarray(function(*blocks), np.float32),
+        *variables,
+        input_core_dims=[[d for d in v.dims if d not in POSITION_DIMS] for v in variables],
+        output_core_dims=[list(sizes)],
+        dask="parallelized",
+        output_dtypes=[np.float32],
+        dask_gufunc_kwargs={"output_sizes": sizes},
+    )
+    return result
 
 
 def pick_gathers(data: xr.Dataset, positions: Sequence[dict[str, int]]) -> list[xr.Dataset]:

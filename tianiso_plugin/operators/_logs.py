@@ -7,7 +7,7 @@ from .._arrays import Array
 from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import CONTRASTS, VOCABULARY, attrs
-from ..physics._averages import log_average_vpvs
+from ..physics._averages import log_average_vpvs, log_bounds
 from ..physics._contrasts import (
     LEAST_VPVS_FOR_POISSON,
     contrasts,
@@ -125,13 +125,13 @@ def log_contrasts(well: xr.Dataset) -> xr.Dataset:
     Description(
         "Transit-time average of Vp/Vs, in a window or between tops",
         {"well": "logs", "tops": "tops"},
-        ("vpvs_average",),
+        ("vpvs_average", "vpvs_least", "vpvs_greatest"),
     )
 )
 def average_vpvs(
     well: xr.Dataset, tops: xr.Dataset | None = None, *, window_m: float | None = None
 ) -> xr.Dataset:
-    """Add Ts/Tp, the ratio of S to P transit time, to a well.
+    """Add Ts/Tp, the ratio of S to P transit time, to a well, with the bounds that it lies between.
 
     It is taken over a sliding `window_m` of measured depth (50 m by default), or from each of
     `tops` down to the next, and from the last to the bottom. Only samples with both speeds
@@ -157,9 +157,9 @@ def average_vpvs(
             )
     dip = np.abs(np.gradient(well["tvd"].values, md)).clip(1e-6) if "tvd" in well else 1.0
     average = log_average_vpvs(md, rock.vp / dip, rock.vs / dip, top, base)
-    return _with_curves(
-        well, rock, {"vpvs_average": np.where(np.isnan(rock.vpvs), np.nan, average)}
-    )
+    least, greatest = log_bounds(md, rock.vpvs, top, base)
+    curves = {"vpvs_average": average, "vpvs_least": least, "vpvs_greatest": greatest}
+    return _with_curves(well, rock, {n: v + 0 * (rock.vpvs + average) for n, v in curves.items()})
 
 
 @operator(

@@ -10,8 +10,9 @@ from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import attrs
 from ..inversion._time_depth import Sonic, consistent_checkshots, extended
-from ..physics._well_path import vertical_depth
+from ..physics._well_path import well_path
 from ._logs import check_depth_unit, measured_depth, well_rock
+from ._well_times import GUESSED_TIME_ERROR, with_ps_time
 
 _CURVE_STEP_M = 5.0
 _NEGLIGIBLE_M = 1.0
@@ -54,13 +55,27 @@ class _Geometry:
             survey = [self.deviation[name].values for name in ("md", "inclination", "azimuth")]
             # The well is vertical down to the first station, unless the survey gives its depth.
             first = self.deviation["tvd"].values[0] if "tvd" in self.deviation else survey[0][0]
-            below = first + vertical_depth(survey[0], survey[1], survey[2], md)
+            below = first + well_path(survey[0], survey[1], survey[2], md)[2]
             above = np.interp(md, [0, survey[0][0]], [0, first])
             return np.asarray(np.where(md < survey[0][0], above, below))
         if (stations := self._stations) is not None:
             slopes = np.diff(stations[1]) / np.diff(stations[0])
             return extended(md, *stations, (slopes[0], slopes[-1]))
         return md
+
+    def xy(self, md: Array, wellhead: tuple[float, float]) -> Array:
+        if len(wellhead) != 2 or not np.isfinite(wellhead).all():
+            raise InputError(f"The wellhead needs an X and a Y, not {wellhead}.")
+        moved = np.zeros((2, md.size))
+        if self.deviation is not None and "azimuth" in self.deviation:
+            survey = [self.deviation[name].values for name in ("md", "inclination", "azimuth")]
+            moved = well_path(survey[0], survey[1], survey[2], np.maximum(md, survey[0][0]))[:2]
+        elif np.ptp(md - self.tvd(md)) > _NEGLIGIBLE_M:
+            raise InputError(
+                f"{label(self.well, 'The well')} is deviated, and no survey gives its azimuth, so "
+                "the wellhead does not say where its logs are. Place them with --at."
+            )
+        return np.asarray(moved + np.reshape(wellhead, (2, 1)))
 
     def shot_tvd(self) -> Array:
         shots, name = self.shots, label(self.shots, "The checkshots")
@@ -177,7 +192,7 @@ def _stations_without_checkshots(
     Description(
         "Vertical depth and two-way time along a well",
         {"well": "logs", "checkshots": "checkshots", "deviation": "deviation"},
-        ("tvd", "tvdss", "twt", "twt_relative"),
+        ("tvd", "tvdss", "x", "y", "twt", "twt_relative", "ps_time"),
     )
 )
 def two_way_time(
@@ -188,6 +203,7 @@ def two_way_time(
     kb_m: float | None = None,
     datum_m: float | None = None,
     replacement_velocity_m_s: float | None = None,
+    wellhead_m: tuple[float, float] | None = None,
 ) -> xr.Dataset:
     """Add the vertical two-way time `twt` below the seismic datum to a well.
 
@@ -198,7 +214,8 @@ def two_way_time(
 
     `kb_m` and `datum_m` are the elevations, above sea level, of the logs' depth reference and
     of the seismic datum. By default they come from the files, and the datum is otherwise at
-    sea level. `tvd` and `tvdss` are added where they are known.
+    sea level. `tvd` and `tvdss` are added where they are known; `x` and `y`, which place the
+    well in a survey, if `wellhead_m` gives them at the top; and `ps_time` if checkshots have it.
     """
     md, name = measured_depth(well), label(well, "The well")
     if replacement_velocity_m_s is not None and not 300 <= replacement_velocity_m_s <= 9000:
@@ -223,6 +240,8 @@ def two_way_time(
     curves = {"tvd": tvd} if geometry.surveyed else {}
     if kb is not None:
         curves["tvdss"] = tvd - kb
+    if wellhead_m is not None:
+        curves["x"], curves["y"] = geometry.xy(md, wellhead_m)
     result = well.assign({key: ("md", values, attrs(key)) for key, values in curves.items()})
 
     datum_tvd = 0.0 if kb is None else kb - (datum_m or 0)
@@ -260,8 +279,12 @@ def two_way_time(
     twt = np.where(_within(depth, known), sonic.calibrate(depth, *stations), np.nan)
     # The whole curve from the datum down goes along, since rays cross the rock above the logs.
     grid = np.linspace(0, known.max(), max(int(known.max() / _CURVE_STEP_M), 2))
-    curve = {"curve_depth_m": grid, "curve_twt_s": sonic.calibrate(grid, *stations)}
-    return result.assign(twt=("md", twt, attrs("twt", **curve)))
+    curve = {"curve_depth_m": grid, "curve_s": sonic.calibrate(grid, *stations)}
+    doubt = 0.0 if shots else GUESSED_TIME_ERROR * stations[1][-1]
+    result = result.assign(twt=("md", twt, attrs("twt", doubt_s=doubt, **curve)))
+    if "ps_time" in shots:
+        return with_ps_time(result, shots, sonic.calibrate(shot_tvd - datum_tvd, *stations))
+    return result
 
 
 def _within(depth: Array, known: Array) -> Array:
@@ -272,7 +295,7 @@ def timed(
     well: xr.Dataset, checkshots: xr.Dataset | None, deviation: xr.Dataset | None
 ) -> xr.Dataset:
     """The well with its times: as it is if `two_way_time` has made them, and nothing is new."""
-    done = "twt" in well and "curve_twt_s" in well["twt"].attrs
+    done = "twt" in well and "curve_s" in well["twt"].attrs
     if not done or checkshots is not None or deviation is not None:
         well = two_way_time(well, checkshots, deviation)
     if "twt" not in well or advancing(well["twt"].values).sum() < 2:

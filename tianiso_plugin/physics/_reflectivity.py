@@ -73,6 +73,21 @@ def pp_rows(sin_i: Array, vpvs: Array) -> Array:
     return np.stack(terms, axis=-1)
 
 
+def ps_rows(sin_i: Array, vpvs: Array) -> Array:
+    """Linear Rps is these weights (last axis) times (Δα/α, Δβ/β, Δρ/ρ)."""
+    sin2_j = (sin_i / vpvs) ** 2
+    cos_j = np.sqrt(1 - sin2_j)
+    cross = np.sqrt(1 - sin_i**2) * cos_j / vpvs
+    terms = np.broadcast_arrays(0, 2 * (sin2_j - cross), sin2_j - cross - 0.5)
+    return np.asarray(np.stack(terms, axis=-1) * (sin_i / cos_j)[..., None])
+
+
+ROWS = {"pp": pp_rows, "ps": ps_rows}
+
+#: At small angles, a coefficient changes as this power of sin i.
+SLOPE_POWER = {"pp": 2, "ps": 1}
+
+
 def linear_reflectivity(upper: Rock, lower: Rock, angle: ArrayLike) -> Coefficients:
     """Coefficients to first order in a = Δα/α, b = Δβ/β and r = Δρ/ρ.
 
@@ -92,11 +107,9 @@ def linear_reflectivity(upper: Rock, lower: Rock, angle: ArrayLike) -> Coefficie
     b = relative_change(upper.vs, lower.vs)
     r = relative_change(upper.rho, lower.rho)
     sin_i, sin2_j = p * vp, (p * vs) ** 2
-    cos_j = np.sqrt(1 - sin2_j)
-    cross = vs / vp * np.sqrt(1 - sin_i**2) * cos_j
-    rows = pp_rows(sin_i, vp / vs)
+    contrasts = np.stack(np.broadcast_arrays(a, b, r), axis=-1)
     return Coefficients(
-        pp=rows[..., 0] * a + rows[..., 1] * b + rows[..., 2] * r,
-        ps=-sin_i / (2 * cos_j) * ((1 - 2 * sin2_j + 2 * cross) * r - 4 * (sin2_j - cross) * b),
-        ss=-(0.5 - 2 * sin2_j) * r - (0.5 / cos_j**2 - 4 * sin2_j) * b,
+        pp=np.sum(pp_rows(sin_i, vp / vs) * contrasts, axis=-1),
+        ps=np.sum(ps_rows(sin_i, vp / vs) * contrasts, axis=-1),
+        ss=-(0.5 - 2 * sin2_j) * r - (0.5 / (1 - sin2_j) - 4 * sin2_j) * b,
     )

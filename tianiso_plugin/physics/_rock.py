@@ -17,6 +17,7 @@ MUDROCK_SLOPE, MUDROCK_INTERCEPT = 1.16, 1360.0
 
 #: Density goes as this power of Vp (Gardner, Gardner and Gregory, 1974).
 GARDNER_EXPONENT = 0.25
+GARDNER_FACTOR = 310.0
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -1,18 +1,36 @@
 """Wavelets, and the traces that they make of reflections at arbitrary times."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal
 
 from .._arrays import Array
+from .._errors import InputError
 
 _OVERSAMPLING = 16
+
+#: A spike, filtered only so that it does not alias.
+SPIKE = signal.firwin(41, 0.85, window=("kaiser", 6))
 
 
 def ricker(time: ArrayLike, frequency: float) -> Array:
     """The Ricker wavelet of peak `frequency` in Hz, at `time` in s. It is 1 at time zero."""
     argument = (np.pi * frequency * np.asarray(time, float)) ** 2
     return np.asarray((1 - 2 * argument) * np.exp(-argument))
+
+
+def ormsby(time: ArrayLike, corners: Sequence[float]) -> Array:
+    """The Ormsby wavelet, whose spectrum is a trapezium with four `corners` in Hz, at `time` in s.
+
+    It is 1 at time zero.
+    """
+    if len(corners) != 4 or not 0 <= corners[0] < corners[1] <= corners[2] < corners[3] < np.inf:
+        raise InputError(f"An Ormsby wavelet needs four rising frequencies, not {list(corners)}.")
+    triangles = [f**2 * np.sinc(f * np.asarray(time, float)) ** 2 for f in corners]
+    low, high = ((triangles[k + 1] - triangles[k]) / (corners[k + 1] - corners[k]) for k in (0, 2))
+    return np.asarray((high - low) / (sum(corners[2:]) - sum(corners[:2])))
 
 
 def convolve(spike_time: Array, spikes: Array, wavelet: Array, time: Array) -> Array:

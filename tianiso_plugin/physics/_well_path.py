@@ -7,13 +7,15 @@ from scipy.interpolate import CubicHermiteSpline
 from .._arrays import Array
 
 
-def vertical_depth(md: Array, inclination: Array, azimuth: Array, at: Array) -> Array:
-    """Vertical depth below the first station at the measured depths `at`, by minimum curvature.
+def well_path(md: Array, inclination: Array, azimuth: Array, at: Array) -> Array:
+    """East, north and down from the first station, at the measured depths `at`.
 
-    Between stations a cubic with the surveyed slopes stands for the circular arc. Above the
-    first and below the last, the well goes straight on.
+    The stations are joined by minimum curvature. Between them a cubic with the surveyed slopes
+    stands for the circular arc. Above the first and below the last, the well goes straight on.
     """
-    depth = wellpathpy.deviation(md, inclination, azimuth % 360).minimum_curvature().depth
-    path = CubicHermiteSpline(md, depth, np.cos(np.radians(inclination)))
+    found = wellpathpy.deviation(md, inclination, azimuth % 360).minimum_curvature()
+    tilt, bearing = np.radians(inclination), np.radians(azimuth)
+    slopes = [np.sin(tilt) * np.sin(bearing), np.sin(tilt) * np.cos(bearing), np.cos(tilt)]
+    path = CubicHermiteSpline(md, [found.easting, found.northing, found.depth], slopes, axis=1)
     surveyed = np.clip(at, md[0], md[-1])
     return np.asarray(path(surveyed) + path(surveyed, 1) * (at - surveyed))

@@ -9,9 +9,10 @@ import xarray as xr
 import tianiso_plugin as tianiso
 from tianiso_plugin import InputError
 from tianiso_plugin._vocabulary import AVO_ATTRIBUTES, CONTRASTS
-from tianiso_plugin.operators._avo import OUTPUTS
+from tianiso_plugin.operators._avo_volumes import OUTPUTS, PS_OUTPUTS
 
-from ._inputs import given, optional, read, split, well_in_time
+from . import _survey_inputs as inputs
+from ._inputs import optional, read, split
 from ._results import Results, progress, results
 
 
@@ -21,11 +22,12 @@ def run(flags: Flags) -> None:
 
 
 def _attributes(flags: Flags) -> list[str]:
+    known = OUTPUTS + (PS_OUTPUTS if flags.ps else ())
     if flags.attributes is None:
-        return list(OUTPUTS)
+        return list(known)
     names = list(dict.fromkeys(name.strip().lower() for name in flags.attributes.split(",")))
-    if unknown := [name for name in names if name not in OUTPUTS]:
-        raise InputError(f"There is no attribute {unknown[0]!r}. There are {', '.join(OUTPUTS)}.")
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"There is no attribute {unknown[0]!r}. There are {', '.join(known)}.")
     return names
 
 
@@ -33,43 +35,49 @@ def data_files(flags: Flags) -> list[str]:
     return [f"{name}.sgy" for name in _attributes(flags)] + (["well.las"] if flags.well else [])
 
 
-def _range(text: str, flag: str) -> tuple[float, float]:
-    ends = split(text, ":", float, flag, "5:35")
-    if len(ends) != 2 or not 0 <= ends[0] < ends[1] < 90:
-        raise InputError(f"{flag} takes a rising range below 90 degrees, like 5:35, not {text!r}.")
-    return ends[0], ends[1]
+def _conditioned(flags: Flags, background: dict[str, Any]) -> tuple[xr.Dataset, xr.Dataset | None]:
+    """PP and PS. Noise goes first, so that moveout is seen, and moveout before it blurs spectra."""
+    pp, ps = inputs.seismic(flags), flags.ps and read("seismic", flags.ps, flags)
+    size = flags.super_gather and split(flags.super_gather, ",", int, "--super-gather", "3 or 1,5")
+    # Offsets that differ from bin to bin can be averaged only once they are angles.
+    late = "trace" in pp.dims and flags.angle_step_deg is not None
+    if size and not late:
+        pp = tianiso.super_gathers(pp, size=size)
+    if flags.trim_statics:
+        pp = tianiso.trim_statics(pp, max_shift_s=flags.max_trim_ms / 1000, **background)
+    if flags.balance_spectra:
+        pp = tianiso.balance_spectra(pp, **background)
+    if flags.angle_step_deg is not None:
+        pp = tianiso.angle_gathers(pp, step_deg=flags.angle_step_deg, **background)
+    if size and late:
+        pp = tianiso.super_gathers(pp, size=size)
+    return pp, tianiso.super_gathers(ps, size=size) if size and ps is not None else ps
 
 
-def _stack_angle(text: str) -> float:
-    """Reflectivity is linear in sin², so a stack acts at the angle of its mean sin²."""
-    if ":" not in text:
-        return split(text, ":", float, "--stack-angles-deg", "10,20,30")[0]
-    low, high = np.radians(_range(text, "--stack-angles-deg"))
-    mean = 0.5 - (np.sin(2 * high) - np.sin(2 * low)) / (4 * (high - low))
-    return round(float(np.degrees(np.arcsin(np.sqrt(mean)))), 3)
-
-
-def _gathers(flags: Flags) -> xr.Dataset:
-    volumes = [read("seismic", path, flags) for path in flags.gathers]
-    if len(volumes) == 1 and flags.stack_angles_deg is None:
-        return volumes[0]
-    angles = flags.stack_angles_deg.split(",") if flags.stack_angles_deg else []
-    return tianiso.combine_stacks(*volumes, angles_deg=[_stack_angle(text) for text in angles])
-
-
-def invert(flags: Flags, made: Results) -> None:
-    options = given(flags, "calibrated", "scale", "vp_m_s", "vpvs", "signal_to_noise")
-    if flags.angles_deg is not None:
-        options["angles_deg"] = _range(flags.angles_deg, "--angles-deg")
-    if flags.at is not None:
-        options["at"] = split(flags.at, ",", int, "--at", "101,203")
-    of_well = given(flags, "checkshots", "deviation", "kb_m", "datum_m", "replacement_velocity_m_s")
-    if of_well and flags.well is None:
-        raise InputError(f"--{next(iter(of_well)).replace('_', '-')} needs --well.")
-
-    gathers = _gathers(flags)
-    well = well_in_time(flags) if flags.well else None
-    result = tianiso.avo(gathers, well, velocity=optional("velocity", flags), **options)
+def invert(flags: Flags, made: Results) -> xr.Dataset:
+    options = inputs.options(
+        flags,
+        "at",
+        "calibrated",
+        "scale",
+        "vpvs",
+        "signal_to_noise",
+        "max_warp_ms",
+        "method",
+        "damping",
+    )
+    well, horizons = inputs.well(flags), inputs.horizons(flags)
+    background = inputs.options(flags, "angles_deg", "vp_m_s")
+    background |= {"well": well, "velocity": optional("velocity", flags)}
+    options |= {
+        key: tianiso.read_tie(path) for key, path in inputs.options(flags, "tie", "ps_tie").items()
+    }
+    if flags.registration is not None:
+        options["registration"] = xr.open_dataset(flags.registration, engine="tianiso_segy")
+    gathers, ps = _conditioned(flags, background)
+    result = tianiso.avo(
+        gathers, ps=ps, horizons=horizons, auto_tie=not flags.no_tie, **background, **options
+    )
     with progress():
         result[_attributes(flags)].tianiso.to_segy(made.folder)
     if well is not None:
@@ -79,26 +87,23 @@ def invert(flags: Flags, made: Results) -> None:
     if not flags.no_report:
         from ..report._avo import avo_sections
 
-        made.sections += avo_sections(gathers, result, well, made.figures)
+        made.sections += avo_sections(gathers, ps, result, well, made.figures)
+    return result
 
 
 def _figures(result: xr.Dataset, well: xr.Dataset | None) -> dict[str, Any]:
     about = result.attrs
-    copied = (
-        "amplitude_scale",
-        "angles_deg",
-        "frequency_hz",
-        "signal_to_noise",
-        "noise_correlation",
-    )
-    figures = {key: about[key] for key in copied}
+    figures = inputs.recorded(
+        result, "amplitude_scale", "angles_deg", "frequency_hz", "signal_to_noise",
+        "noise_correlation", "far_frequency_ratio", "well_position", "well_correlation",
+        "ps_amplitude_scale", "ps_signal_to_noise", "ps_guide_correlation", "ps_band_covered",
+    )  # fmt: skip
     figures["window_ms"] = [1000 * time for time in about["window_s"]]
     figures["prior_covariance"] = np.reshape(about["prior_covariance"], (3, 3))
     figures["background_vpvs"] = [float(f(result["background_vpvs"].values)) for f in (min, max)]
     for key in ("resolution", "resolution_without_trends", "comes_from"):
         figures[key] = {name: result[name].attrs[key] for name in AVO_ATTRIBUTES}
     if well is not None and "well_position" in about:
-        figures |= {key: about[key] for key in ("well_position", "well_correlation")}
         figures["well_lag_ms"] = 1000 * about["well_lag_s"]
         curves = {name: well[f"{name}_seismic"].attrs for name in CONTRASTS}
         for key in ("correlation", "within_two_sd"):

@@ -63,6 +63,9 @@ def read(kind: str, path: Path, flags: Flags) -> xr.Dataset:
         case "velocity":
             lines = given(flags, "iline_byte", "xline_byte")
             return tianiso.read_velocity(path, kind=flags.velocity_kind, **lines)
+        case "horizon" | "wavelet" | "tie":
+            found: xr.Dataset = getattr(tianiso, f"read_{kind}")(path)
+            return found
     raise InputError(f"There is no reader for an input of the kind {kind!r}.")
 
 
@@ -73,9 +76,14 @@ def optional(kind: str, flags: Flags) -> xr.Dataset | None:
 
 
 def well_in_time(flags: Flags) -> xr.Dataset:
+    options = given(flags, "kb_m", "datum_m", "replacement_velocity_m_s", "wellhead_m")
+    if "wellhead_m" in options:
+        options["wellhead_m"] = split(
+            flags.wellhead_m, ",", float, "--wellhead-m", "455075,6502525"
+        )
     return tianiso.two_way_time(
         read("logs", flags.well, flags),
         optional("checkshots", flags),
         optional("deviation", flags),
-        **given(flags, "kb_m", "datum_m", "replacement_velocity_m_s"),
+        **options,
     )

@@ -1,8 +1,10 @@
 """`tianiso logs`."""
 
 from types import SimpleNamespace as Flags
+from typing import Any
 
 import numpy as np
+import xarray as xr
 
 import tianiso_plugin as tianiso
 
@@ -33,13 +35,20 @@ def run(flags: Flags) -> None:
             "out_of_range_samples": {n: about["out_of_range_samples"] for n, about in read.items()},
         }
         if tops is not None and "vpvs_average" in well:
-            made.figures["zones"] = []
-            edges = np.r_[tops["md"].values, np.inf]
-            for name, top, base in zip(tops["top"].values, edges, edges[1:], strict=False):
-                inside = (well["md"] >= top) & (well["md"] < base)
-                average = float(well["vpvs_average"].where(inside).max())
-                made.figures["zones"].append({"top": name, "md_m": top, "vpvs_average": average})
+            made.figures["zones"] = zones(well, tops)
         if not flags.no_report:
             from ..report._logs import log_sections
 
             made.sections += log_sections(well, made.figures)
+
+
+def zones(well: xr.Dataset, tops: xr.Dataset) -> list[dict[str, Any]]:
+    """The average Vp/Vs below each top, and its bounds."""
+    found, edges = [], np.r_[tops["md"].values, np.inf]
+    for name, top, base in zip(tops["top"].values, edges, edges[1:], strict=False):
+        inside = (well["md"] >= top) & (well["md"] < base)
+        keys = ("vpvs_average", "vpvs_least", "vpvs_greatest")
+        found.append(
+            {"top": name, "md_m": top} | {k: float(well[k].where(inside).max()) for k in keys}
+        )
+    return found

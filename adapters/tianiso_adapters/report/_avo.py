@@ -9,10 +9,25 @@ import xarray as xr
 from tianiso_plugin import avo_fit
 from tianiso_plugin._vocabulary import AVO_ATTRIBUTES
 from tianiso_plugin.inversion._well import POOR_MATCH
-from tianiso_plugin.operators._gathers import gather_dim, position_dims, sample_gathers
+from tianiso_plugin.operators._avo_checks import along_well
+from tianiso_plugin.operators._gathers import gather_dim, position_dims
 
 from ._page import Section
-from ._plots import BLUE, GREY, RED, band, clip, image, line_through, panels, png, sections, symbol
+from ._plots import (
+    BLUE,
+    GREY,
+    RED,
+    band,
+    clip,
+    image,
+    line_through,
+    middle_gather,
+    panels,
+    png,
+    sections,
+    symbol,
+)
+from ._vpvs import registration_section
 
 _MAIN = ("dpoisson", "dlambda", "dkappa")
 _AT_WELL = (*_MAIN, "dvp", "dvs", "drho")
@@ -20,10 +35,14 @@ _MARGIN_S = 0.06
 
 
 def avo_sections(
-    gathers: xr.Dataset, result: xr.Dataset, well: xr.Dataset | None, figures: Mapping[str, Any]
+    gathers: xr.Dataset,
+    ps: xr.Dataset | None,
+    result: xr.Dataset,
+    well: xr.Dataset | None,
+    figures: Mapping[str, Any],
 ) -> list[Section]:
     dims, located = position_dims(result), "well_position" in figures
-    numbers = figures["well_position"] if located else _middle_gather(gathers)
+    numbers = figures["well_position"] if located else middle_gather(gathers)
     position = dict(zip(dims, numbers, strict=True))
     line = line_through(result, position).compute()
     there = line.sel({dim: position[dim] for dim in position_dims(line)})
@@ -44,10 +63,13 @@ def avo_sections(
         shown = f"The line through {place}. Red is a fall downwards, and grey is no data."
     found = [_resolution(figures)]
     if well is not None:
-        found.append(_at_well(there.sel(window), well, figures, place))
+        traces = along_well(result) if located else there
+        found.append(_at_well(traces.sel(window), well, figures, place))
+    converted = [] if ps is None else [registration_section(gathers, ps, line, position)]
     return [
         *found,
         Section("Sections", shown, pictures=[sections(line, names, marked) for names in groups]),
+        *converted,
         Section(
             "A gather and its fit",
             f"The gather at {place}, as reflection coefficients. Grey samples are muted, dead or "
@@ -63,13 +85,6 @@ def avo_sections(
         ),
         _calibration(figures, well is not None),
     ]
-
-
-def _middle_gather(gathers: xr.Dataset) -> list[int]:
-    """Of the live gathers that were sampled, the one nearest to their middle."""
-    dims = position_dims(gathers)
-    live = np.array([[int(gather[dim]) for dim in dims] for gather in sample_gathers(gathers)])
-    return list(live[np.argmin(np.sum((live - live.mean(axis=0)) ** 2, axis=1))].tolist())
 
 
 def _resolution(figures: Mapping[str, Any]) -> Section:
@@ -186,6 +201,19 @@ def _calibration(figures: Mapping[str, Any], has_well: bool) -> Section:
         table.append(
             ("Correlation of the stack with the logs", f"{figures['well_correlation']:.2f}")
         )
+    for mode, key in (("PP", ""), ("PS", "ps_")):
+        if f"{key}trusted" in figures:
+            told = [figures[key + name] for name in ("tie_correlation", "shift_ms", "phase_deg")]
+            verdict = "trusted" if figures[f"{key}trusted"] else "not trusted, and not used"
+            form = "correlation {:.2f}, shift {:+.1f} ms, phase {:+.0f} degrees: {}"
+            table.append((f"{mode} tie", form.format(*told, verdict)))
+    optional = {
+        "far_frequency_ratio": "Frequency of the widest angle over the nearest, before balancing",
+        "ps_signal_to_noise": "PS signal over one trace's noise",
+        "ps_guide_correlation": "Correlation of PS with what PP predicts",
+        "ps_band_covered": "Share of the PP band that PS covers",
+    }
+    table += [(text, f"{figures[key]:.2f}") for key, text in optional.items() if key in figures]
     text = "There is no well: the prior follows the mudrock line and Gardner's relation."
     if has_well:
         text = (

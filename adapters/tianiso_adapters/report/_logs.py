@@ -48,13 +48,16 @@ def log_sections(well: xr.Dataset, figures: Mapping[str, Any]) -> list[Section]:
     if "vpvs" in well:
         text = "Δσ/σ on the trend holds only for the rocks that lie along this line."
         found.append(Section("Vp against Vs", text, pictures=[_trend(well, *figures["trend"])]))
-    if "zones" in figures:
-        zones = [("Top", "Measured depth (m)", "Average Vp/Vs, down to the next top")] + [
-            (str(zone["top"]), f"{zone['md_m']:.1f}", f"{zone['vpvs_average']:.3f}")
-            for zone in figures["zones"]
-        ]
-        found.append(Section("Zones", table=zones))
-    return [section for section in found if section.pictures or section.table]
+    return [section for section in found if section.pictures or section.table] + zone_sections(
+        figures
+    )
+
+
+def zone_sections(figures: Mapping[str, Any]) -> list[Section]:
+    forms = ("{top}", "{md_m:.1f}", "{vpvs_average:.3f}", "{vpvs_least:.3f}", "{vpvs_greatest:.3f}")
+    rows = [[form.format(**zone) for form in forms] for zone in figures.get("zones", [])]
+    head = ["Top", "Measured depth (m)", "Average Vp/Vs to the next top", "Least", "Greatest"]
+    return [Section("Zones", table=[head, *rows])] if rows else []
 
 
 def _trend(well: xr.Dataset, slope: float, intercept: float) -> str:

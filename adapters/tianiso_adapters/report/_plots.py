@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from tianiso_plugin import VOCABULARY
 from tianiso_plugin._arrays import Array
-from tianiso_plugin.operators._gathers import position_dims
+from tianiso_plugin.operators._gathers import position_dims, sample_gathers
 
 from .._units import size
 
@@ -63,12 +63,14 @@ def clip(values: Array) -> float:
 def image(panel: Axes, values: xr.DataArray, limit: float | None = None) -> Any:
     """A section or gather. What has a sign is red when negative, and missing values are grey."""
     (x, x_label), (y, y_label) = (axis(values[dim]) for dim in values.dims)
-    limit = limit or clip(values.values)
-    signed = not (str(values.name).endswith("_sd") or values.name == "misfit")
-    colours = mpl.colormaps["RdBu" if signed else "viridis"].with_extremes(bad="#cccccc")
-    mesh = panel.pcolormesh(
-        x, y, values.values.T, cmap=colours, vmin=-limit if signed else 0, vmax=limit
+    name, known = str(values.name), values.values[np.isfinite(values.values)]
+    signed = not name.endswith(("_sd", "misfit", "_weight", "_time")) and not name.startswith(
+        "vpvs"
     )
+    limit = limit or clip(known)
+    least = -limit if signed else np.percentile(known, 0.3) if "vpvs" in name and known.size else 0
+    colours = mpl.colormaps["RdBu" if signed else "viridis"].with_extremes(bad="#cccccc")
+    mesh = panel.pcolormesh(x, y, values.values.T, cmap=colours, vmin=least, vmax=limit)
     panel.set(xlabel=x_label, ylabel=y_label, ylim=(y[-1], y[0]))
     panel.locator_params(axis="x", integer=True, nbins=5)
     return mesh
@@ -81,7 +83,15 @@ def band(
     if sd is not None:
         panel.fill_betweenx(level, mean - 2 * sd, mean + 2 * sd, color=BLUE, alpha=0.2, lw=0)
     panel.plot(mean, level, color=BLUE, lw=1, label=label)
-    panel.axvline(0, color=GREY, lw=0.4)
+    if np.any(mean <= 0):
+        panel.axvline(0, color=GREY, lw=0.4)
+
+
+def middle_gather(gathers: xr.Dataset) -> list[int]:
+    """Of the live gathers that were sampled, the one nearest to their middle."""
+    dims = position_dims(gathers)
+    live = np.array([[int(gather[dim]) for dim in dims] for gather in sample_gathers(gathers)])
+    return list(live[np.argmin(np.sum((live - live.mean(axis=0)) ** 2, axis=1))].tolist())
 
 
 def line_through(data: xr.Dataset, position: dict[str, int]) -> xr.Dataset:

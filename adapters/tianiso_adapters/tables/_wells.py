@@ -23,10 +23,11 @@ _DEPTHS = {
     "depth": r"depth",
 }
 _TIMES = {
-    "twt": r"(\w+ )*(twtt?|two ?way\w*|tw time)",
+    "twt": r"(\w+ )*(twtt?|t?pp|two ?way\w*|tw time)",
     "owt": r"(\w+ )*(owtt?|one ?way\w*|ow time)",
     "traveltime": r"(\w+ )?(travel)?time|tt?",
 }
+_PS_TIME = r"(\w+ )?t?ps"
 _NAMES = r"name|(formation|surface|horizon|marker|top|pick|zone)s?( name)?"
 _MOST_DOGLEG_DEG_PER_M = 2.0
 
@@ -82,7 +83,9 @@ def read_checkshots(
     file = existing_file(path)
     table = read_table(file)
     columns = _depth_columns(table)
-    kind, clock = next(((k, c) for k, p in _TIMES.items() if (c := table.find(p))), ("", None))
+    converted = table.find(_PS_TIME)
+    clocks = ((k, c) for k, p in _TIMES.items() for c in table.find_all(p) if c is not converted)
+    kind, clock = next(clocks, ("", None))
     if not table.has_titles and len(table.numeric) == 2:
         warn(f"{table.name} has no headings. Its columns are taken as depth, then time.")
         columns, kind, clock = {"depth": table.numeric[0]}, "traveltime", table.numeric[1]
@@ -105,10 +108,15 @@ def read_checkshots(
 
     depths, about = _depths(table, columns, depth_unit)
     name = "traveltime" if kind == "traveltime" else "twt"
-    rows = table.complete(depths | {name: _downwards(table.numbers(clock))})
+    times = _downwards(table.numbers(clock))
+    rows = table.complete(depths | {name: times})
     # No rock is so slow, or so fast, as to make seconds and milliseconds hard to tell apart.
     in_ms = rows[name].max() > next(iter(rows.values())).max() / 50
-    rows[name] *= (clock.unit("s") or (1e-3 if in_ms else 1)) * (2 if kind == "owt" else 1)
+    seconds = clock.unit("s") or (1e-3 if in_ms else 1)
+    rows[name] *= seconds * (2 if kind == "owt" else 1)
+    if converted is not None:
+        kept = np.isfinite(sum(depths.values(), times))
+        rows["ps_time"] = table.numbers(converted)[kept] * (converted.unit("s") or seconds)
     return _dataset(file, rows, about)
 
 

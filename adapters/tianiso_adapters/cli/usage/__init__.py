@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from . import _flags as f
 from ._general import demo, info, logs, operators, run
-from ._seismic import avo
+from ._seismic import avo, converted_waves, placed_well, tie, vpvs
 
 _READING = (f.table_reading, f.las_reading, f.segy_reading)
 
@@ -19,7 +19,9 @@ COMMANDS: dict[Callable[..., None], tuple[Callable[..., None], ...]] = {
     operators: (),
     run: (f.output, f.velocity_reading, *_READING),
     logs: (f.output, f.well_timing, f.table_reading, f.las_reading),
-    avo: (f.output, f.well_timing, f.velocity_reading, *_READING),
+    tie: (f.output, placed_well, f.well_timing, *_READING),
+    avo: (f.output, placed_well, f.well_timing, converted_waves, f.velocity_reading, *_READING),
+    vpvs: (f.output, placed_well, f.well_timing, converted_waves, *_READING),
 }
 
 

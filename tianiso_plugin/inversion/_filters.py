@@ -1,0 +1,109 @@
+"""Filters on traces whose last axis is time. Missing samples count as zero."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, signal
+
+from .._arrays import Array
+
+_UPSAMPLING = 8
+
+
+def padded_size(samples: int) -> int:
+    """Long enough that a wavelet's filter does not wrap round."""
+    return int(fft.next_fast_len(samples + 256, real=True))
+
+
+def analytic(traces: Array) -> Array:
+    """The trace plus i times its Hilbert transform. Re(this · exp(iφ)) is the trace turned by φ."""
+    samples = traces.shape[-1]
+    return np.asarray(signal.hilbert(traces, padded_size(samples))[..., :samples])
+
+
+def filtered(traces: Array, wavelets: Array) -> Array:
+    """Convolve with wavelets that have time zero in their middle."""
+    wavelets = wavelets.reshape((1,) * (traces.ndim - wavelets.ndim) + wavelets.shape)
+    half, whole = wavelets.shape[-1] // 2, signal.fftconvolve(traces, wavelets, axes=-1)
+    return np.asarray(whole[..., half : half + traces.shape[-1]])
+
+
+def spectrum(wavelet: Array, frequency: Array) -> Array:
+    """A centred wavelet's spectrum, at `frequency` in cycles a sample. Zero past Nyquist."""
+    lags = np.arange(wavelet.shape[-1]) - wavelet.shape[-1] // 2
+    response = np.exp(-2j * np.pi * frequency[..., None] * lags) @ wavelet
+    return np.where(frequency <= 0.5, response, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Bank:
+    """A filter that changes from sample to sample, with some quantity such as the angle.
+
+    `responses` (node, frequency) hold at the values `nodes` of that quantity. Their outputs are
+    blended between the nodes, and the nearest one holds beyond them.
+    """
+
+    nodes: Array
+    responses: Array
+
+    @classmethod
+    def of(cls, nodes: Array, response: Callable[[Array], Array], samples: int) -> "Bank":
+        """`response` gives (node, frequency) from frequencies in cycles a sample."""
+        return cls(nodes, response(fft.rfftfreq(padded_size(samples))))
+
+    def __call__(self, traces: Array, at: Array) -> Array:
+        samples, size = traces.shape[-1], padded_size(traces.shape[-1])
+        spectra = fft.rfft(np.nan_to_num(traces), size)
+        place = np.interp(np.nan_to_num(at), self.nodes, np.arange(self.nodes.size))
+        result = np.zeros_like(traces)
+        for k, response in enumerate(self.responses.astype(spectra.dtype)):
+            weight = np.maximum(1 - abs(place - k), 0)
+            if weight.any():
+                result += weight * fft.irfft(spectra * response, size)[..., :samples]
+        return result
+
+
+class Continuous:
+    """Band-limited traces, which can be read between their samples.
+
+    What would alias, if they were read every `stride` samples, is taken out.
+    """
+
+    def __init__(self, traces: Array, stride: float = 1.0) -> None:
+        samples, size = traces.shape[-1], padded_size(traces.shape[-1])
+        spectra = fft.rfft(np.nan_to_num(traces), size)
+        if stride > 1:
+            spectra *= np.clip((0.5 - stride * fft.rfftfreq(size)) / 0.05, 0, 1)
+        fine = fft.irfft(spectra, _UPSAMPLING * size) * _UPSAMPLING
+        self._end = _UPSAMPLING * (samples - 1) + 1
+        self._fine = fine[..., : self._end + 2]
+        self._fine[..., self._end :] = 0
+
+    def __call__(self, index: Array) -> Array:
+        """The values, by (..., *index.shape), at fractional sample numbers. Zero off the ends."""
+        whole, fraction = self._place(index)
+        return np.asarray(
+            self._fine[..., whole] * (1 - fraction) + self._fine[..., whole + 1] * fraction
+        )
+
+    def each(self, index: Array) -> Array:
+        """The same, where every trace has its own sample numbers, by (..., trace, time)."""
+        whole, fraction = self._place(index)
+        fine = np.broadcast_to(self._fine, (*index.shape[:-1], self._fine.shape[-1]))
+        before, after = (np.take_along_axis(fine, k, -1) for k in (whole, whole + 1))
+        return np.asarray(before + (after - before) * fraction)
+
+    def _place(self, index: Array) -> tuple[Array, Array]:
+        place = index * _UPSAMPLING
+        place = np.where((place > -1e-6) & (place < self._end), np.maximum(place, 0), self._end)
+        whole = place.astype(np.intp)
+        return whole, (place - whole).astype(self._fine.dtype)
+
+
+def marked(mask: Array, index: Array) -> Array:
+    """A mask at the samples nearest to `index`, which broadcasts against it. False off the ends."""
+    inside = (index > -0.5) & (index < mask.shape[-1] - 0.5)
+    nearest = np.rint(np.where(inside, index, 0)).astype(np.intp)
+    nearest = np.broadcast_to(nearest, (*mask.shape[:-1], index.shape[-1]))
+    return np.asarray(np.take_along_axis(mask, nearest, -1) & inside)

@@ -1,0 +1,147 @@
+"""PS traces moved to PP time: warped towards a guide made from PP, and given its wavelet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, optimize, signal
+from scipy.ndimage import gaussian_filter1d
+
+from .._arrays import Array, divide
+from ._avo import live_samples
+from ._filters import Bank, Continuous, marked, padded_size
+from ._warping import by_sample, evidence, local_correlation, track
+from ._wavelet import independent_samples, mean_frequency
+
+#: The warp squeezes or stretches by at most this fraction.
+MOST_STRAIN = 0.25
+
+_LAGS_A_PERIOD = 48
+_BLOCKS_A_PERIOD = 3
+_MATCH_WINDOW_S = 0.8
+
+#: Where PS has less than this share of PP's amplitude, it is taken not to have that frequency.
+_FAINTEST = 0.15
+
+
+class Mover:
+    """A PS gather (trace, time), to be read at any PS times. What is muted there is NaN."""
+
+    def __init__(self, gather: Array, time: Array, stride: float) -> None:
+        self._live = live_samples(gather)
+        self._read = Continuous(gather, stride)
+        self._start, self._interval = time[0], time[1] - time[0]
+
+    def __call__(self, times: Array) -> Array:
+        index = (times - self._start) / self._interval
+        return np.where(marked(self._live, index), self._read(index), np.nan)
+
+
+def stack(gather: Array, used: Array) -> Array:
+    """The mean of the samples that are `used`, and zero where there are none."""
+    return np.nan_to_num(divide(np.where(used, gather, 0).sum(axis=-2), used.sum(axis=-2)))
+
+
+def _ratio(cross: Array, energy: Array) -> Array:
+    """cross / energy, fitted as exp(a + b f + c f²): a gain, attenuation, and a change of band."""
+    frequency = np.arange(energy.size) / np.average(np.arange(energy.size), weights=energy) - 1
+    powers = np.minimum(frequency, 2)[:, None] ** np.arange(3)
+    weight, size = np.sqrt(energy / energy.sum()), abs(cross).sum() / energy.sum() or 1
+    seen = np.nan_to_num(divide(cross, energy)) / size
+
+    def model(terms: Array) -> Array:
+        return np.asarray(np.exp(np.clip(powers @ terms, -7, 5)))
+
+    found = optimize.least_squares(
+        lambda x: np.r_[weight * (model(x) - seen), 0.003 * x], np.zeros(3)
+    )
+    return np.asarray(size * model(found.x))
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """`shaping` gives PS, in PP time, the wavelet of PP, but for the frequencies that PS lacks.
+
+    `lacking` passes those, and `covered` is the share of PP's power that is left, by time.
+    `gain` is the size of PS over that of its guide. Both banks run on the number of the sample.
+    """
+
+    shaping: Bank
+    lacking: Bank
+    covered: Array
+    gain: float
+
+    @classmethod
+    def between(cls, moved: Array, guide: Array, interval: float) -> "Match":
+        """Regress stacks (gather, time) of PS on those of its guide, in overlapping windows.
+
+        The guide is a posterior mean, so the truth scatters about it with a slope of one: what
+        the regression finds is the ratio of the wavelets, scale and all.
+        """
+        samples, power = moved.shape[-1], np.cumsum(np.sum(guide**2 * (moved != 0), axis=0))
+        top, base = np.searchsorted(power, np.array([0.01, 0.99]) * power[-1])
+        count = max(round(2 * (base - top) * interval / _MATCH_WINDOW_S) - 1, 1)
+        edges = np.linspace(top, base + 1, count + 2).astype(int)
+        size, shaping, passed, covered, gains = padded_size(samples), [], [], [], []
+        for a, b in zip(edges, edges[2:], strict=False):
+            taper = signal.windows.tukey(b - a, 0.6)
+            ps, pp = (fft.rfft(traces[:, a:b] * taper, size) for traces in (moved, guide))
+            energy = np.sum(abs(pp) ** 2, axis=0)
+            ratio = _ratio(np.sum(ps * np.conj(pp), axis=0).real, energy)
+            gains.append(np.average(ratio, weights=energy))
+            passed.append(1 / (1 + (_FAINTEST * gains[-1] / ratio) ** 4))
+            shaping.append(passed[-1] / ratio)
+            covered.append(np.average(passed[-1], weights=energy))
+        nodes = edges[1:-1]
+        return cls(
+            Bank(nodes, np.array(shaping)),
+            Bank(nodes, 1 - np.array(passed)),
+            np.interp(np.arange(samples), nodes, covered),
+            float(np.median(gains)),
+        )
+
+    def __call__(self, moved: Array, predicted: Array | None = None) -> Array:
+        """PS with the wavelet of PP. What it lacks is taken from the PS that PP `predicted`, so
+        that at those frequencies a joint inversion returns what PP alone gives."""
+        number = np.arange(moved.shape[-1])
+        shaped = self.shaping(moved, number)
+        if predicted is not None and self.covered.min() < 0.999:
+            shaped += self.lacking(predicted, number)
+        return np.where(np.isnan(moved), np.nan, shaped)
+
+
+@dataclass(frozen=True, eq=False)
+class Warp:
+    """At each PP sample: the PS time, its standard deviation, and how alike PS and guide are."""
+
+    times: Array
+    sd: Array
+    correlation: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Warper:
+    """Finds the lag, of at most `reach` s of PP `time`, between traces that have `wavelet`."""
+
+    time: Array
+    wavelet: Array
+    reach: float
+
+    def __call__(self, moved: Array, guide: Array, start: Array) -> Warp:
+        """`moved` is the PS stack, read at the PS times `start`."""
+        samples, interval = self.time.size, self.time[1] - self.time[0]
+        period, number = 1 / mean_frequency(self.wavelet, 1), np.arange(samples)
+        block = max(round(period / _BLOCKS_A_PERIOD), 1)
+        lag, sd = np.zeros((2, samples))
+        read = Continuous(moved)
+        if self.reach:
+            count = int(np.ceil(self.reach / interval / period * _LAGS_A_PERIOD))
+            lags = np.linspace(-1, 1, 2 * count + 1) * self.reach / interval
+            alike = local_correlation(read(number + lags[:, None]), guide, block, 1.5)
+            score = evidence(alike, independent_samples(self.wavelet, block))
+            path = track(score, lags, max(int(MOST_STRAIN * block / (lags[1] - lags[0])), 1))
+            lag, sd = (by_sample(values, samples, block) for values in (path.mean, path.sd))
+        alike = local_correlation(read(number + lag), guide, 1, 2 * period)
+        rate = gaussian_filter1d(np.gradient(start), period)
+        place = np.clip(number + lag, 0, samples - 1)
+        times = np.interp(place, number, start) + (number + lag - place) * rate
+        return Warp(times, sd * rate, alike)

@@ -1,0 +1,305 @@
+"""A well tied to the seismic, and whether to believe it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+
+from .._arrays import Array, advancing, divide
+from .._errors import InputError, label, warn
+from .._registry import Description, operator
+from .._vocabulary import attrs
+from ..inversion import _tie_scores as scores
+from ..inversion._filters import Bank, Continuous, analytic, filtered, spectrum
+from ..inversion._tie import Fit, Search, likeness
+from ..inversion._tie_angles import ByAngle, by_angle
+from ..inversion._time_depth import Sonic
+from ..inversion._wavelet import constant_phase, mean_frequency, zero_phase
+from ..inversion._well import POOR_MATCH, correlation
+from . import _gathers as layout
+from ._log_conditioning import DENSITY_FILLED, SHEAR_FILLED, condition_logs
+from ._sites import bins_along, nearby, position_at, well_route
+from ._tie_inputs import WAVELETS, Comparison, compare, start_wavelets
+from ._time_depth import timed
+from ._well_times import CLOCKS, retimed, with_ps_time
+
+_MOST_SHIFT_S = 0.04
+_PS_STACK_DEG = (10.0, 30.0)
+_PREDICTION_S = 0.05
+
+
+@operator(
+    Description(
+        "A well tied to a stack or gathers, with a score that can be believed",
+        {
+            "seismic": "seismic",
+            "well": "logs",
+            "checkshots": "checkshots",
+            "deviation": "deviation",
+            "wavelet_table": "wavelet",
+        },
+        ("twt", "ps_time", "synthetic", "wavelet", "synthetic_log", "seismic_log", "tie_shift"),
+    )
+)
+def tie(
+    seismic: xr.Dataset,
+    well: xr.Dataset,
+    *,
+    checkshots: xr.Dataset | None = None,
+    deviation: xr.Dataset | None = None,
+    at: Sequence[int] | None = None,
+    search_bins: int = 0,
+    mode: Literal["pp", "ps"] = "pp",
+    angles_deg: tuple[float, float] | None = None,
+    angle_ranges: int = 3,
+    window_s: tuple[float, float] | None = None,
+    wavelet: Literal["statistical", "ricker", "ormsby", "least-squares"] = "statistical",
+    frequencies_hz: Sequence[float] | None = None,
+    wavelet_length_s: float = 0.128,
+    wavelet_table: xr.Dataset | None = None,
+    phase_deg: float | None = None,
+    max_shift_s: float | None = None,
+    max_velocity_change: float = 0.0,
+    fill_density: bool = False,
+) -> xr.Dataset:
+    """Find the shift, constant phase and scale that turn a well's reflectivity into the seismic.
+
+    The result is the well, with its logs conditioned and its times tied, and beside it the
+    `synthetic` and `seismic` along `time`, and a `wavelet` for each range of angles. Its attrs
+    hold `shift_s`, `phase_deg`, `scale`, the scores, and `trusted`.
+
+    - The well is at `at`, or follows its `x` and `y` from `two_way_time`. Traces up to
+      `search_bins` away are tried too.
+    - `mode` says what wave the seismic holds. Gathers are stacked in `angle_ranges` parts of
+      `angles_deg`. For a stack, `angles_deg` are the angles in it: 0 for PP unless given.
+    - The window is where sonic and density are both measured, within `window_s`. `fill_density`
+      takes in the rest of the sonic log.
+    - `frequencies_hz` are a Ricker's peak or an Ormsby's corners; `wavelet_length_s` is for least
+      squares; `wavelet_table`, from `read_wavelet`, replaces `wavelet`. `phase_deg` fixes the
+      rotation that is otherwise fitted.
+    - `max_shift_s` is 0.04, and more if the well's times rest on a guess. `max_velocity_change`,
+      a fraction, allows stretch and squeeze that change no interval velocity by more.
+    """
+    _check(mode, wavelet, angle_ranges, wavelet_length_s, max_shift_s, max_velocity_change)
+    amplitude, stacked = layout.time_traces(seismic), layout.is_stack(seismic)
+    limits = layout.angle_range(amplitude, angles_deg)
+    if stacked:
+        within = angles_deg or (_PS_STACK_DEG if mode == "ps" else (0, 0))
+        amplitude, limits = layout.as_gathers(amplitude, layout.stack_angle(*within)), (0, 90)
+    well = timed(well, checkshots, deviation)
+    well = condition_logs(with_ps_time(well) if mode == "ps" else well)
+    measured = _measured(well, mode, fill_density)
+    routes = nearby(amplitude, well_route(amplitude, well, at, CLOCKS[mode]), search_bins)
+    data = amplitude.to_dataset().assign_attrs(amplitude.attrs)
+    sites = [bins_along(data, route) for route in routes]
+    look = partial(compare, sites, measured=measured, mode=mode, limits=limits, ranges=angle_ranges)
+    reach = max_shift_s or _MOST_SHIFT_S + well[CLOCKS[mode]].attrs["doubt_s"]
+    phase = None if phase_deg is None else float(np.radians(phase_deg))
+
+    # A first pass puts the well near its place, so that angles, window and spectra are its own.
+    first = 0.0
+    for final in (False, True):
+        seen = look(well=retimed(well, mode, first), window_s=window_s)
+        reflectivity = seen.reflectivity(seen.mean_angles)
+        if not np.all(np.abs(reflectivity * seen.used).max(axis=1) > 1e-7):
+            raise InputError("The logs are constant, so they say nothing of reflections.")
+        common, each = start_wavelets(seen, reflectivity, wavelet, frequencies_hz, wavelet_table)
+        shifts = (-reach - first) / seen.interval, (reach - first) / seen.interval
+        search = Search(seen.stacks, each, shifts, phase)
+        if not final:
+            first = search.fit(reflectivity, seen.used).shift * seen.interval
+    if wavelet == "least-squares" and wavelet_table is None:
+        search = replace(search, half=_half_length(wavelet_length_s, seen, common))
+    search = replace(search, strain=max_velocity_change / (1 + max_velocity_change))
+    fit = search.fit(reflectivity, seen.used)
+
+    accounts = by_angle(search, fit, reflectivity, seen.used)
+    alike = next(found for found in accounts if not found.varying)
+    # A guessed shear log says nothing of how amplitude should change with angle.
+    guessed = np.mean(well["log_flag"].values[measured] & SHEAR_FILLED > 0) > 0.1
+    if guessed and (mode == "ps" or seen.mean_angles.max() > 0):
+        warn(f"{label(well, 'The well')}: part of the tie has its shear from the mudrock line.")
+    chosen = alike if guessed else accounts[0]
+    wavelets = fit.wavelets if search.half else _wavelets(search, chosen)
+    clock = well[CLOCKS[mode]].values
+    added = first + seen.interval * np.interp(clock + first, seen.time, fit.delay)
+    well = retimed(well, mode, added)
+    tied = compare([sites[fit.site]], well, measured, mode, limits, angle_ranges, window_s)
+
+    middle = int(np.median(np.flatnonzero(tied.used.any(axis=0))))
+    position = position_at(routes[fit.site], middle)
+    ranges = _ranges(seen, fit, chosen, wavelets, common, first)
+    traces = _traces(amplitude.sel(position), tied, ranges, stacked)
+    figures = _figures(search, fit, reflectivity, seen, first) | traces.attrs
+    figures |= {"mode": mode, "scale": abs(alike.factor[0]), "well_position": [*position.values()]}
+    figures |= {"varies_with_angle": ", ".join(chosen.varying)}
+    figures["frequency_hz"] = mean_frequency(common, seen.interval)
+    chance = figures.pop("chance_correlations")
+    curves = _curves(well, mode, added, traces)
+    result = well.assign(curves).assign(
+        {
+            **traces.data_vars,
+            **ranges.data_vars,
+            "chance_correlation": ("trial", chance, attrs("chance_correlation")),
+        }
+    )
+    if not figures["trusted"]:
+        warn(f"The {mode.upper()} tie is not trusted: {figures['verdict']}")
+    return result.assign_attrs(layout.seismic_attrs(seismic) | well.attrs | figures)
+
+
+def _check(
+    mode: str, wavelet: str, ranges: int, length: float, shift: float | None, change: float
+) -> None:
+    rules = {
+        f"The mode is pp or ps, not {mode!r}.": mode in CLOCKS,
+        f"The wavelet is {', '.join(WAVELETS)} or a file, not {wavelet!r}.": wavelet in WAVELETS,
+        f"There can be 1 to 20 ranges of angles, not {ranges}.": 1 <= ranges <= 20,
+        f"A wavelet's length must be positive, not {length} s.": length > 0,
+        f"The largest shift must be over 0 and at most 2 s, not {shift} s.": shift is None
+        or 0 < shift <= 2,
+        f"The change in velocity must be 0 to 30 %, not {100 * change:g} %.": 0 <= change <= 0.3,
+    }
+    for message, holds in rules.items():
+        if not holds:
+            raise InputError(message)
+
+
+def _measured(well: xr.Dataset, mode: str, fill_density: bool) -> Array:
+    """The samples to tie. A log that is filled in counts only if too little was measured."""
+    flag, measured = well["log_flag"].values, np.isfinite(well["vp"].values + well["twt"].values)
+    needed = {
+        "density": DENSITY_FILLED * (not fill_density),
+        "shear": SHEAR_FILLED * (mode == "ps"),
+    }
+    for name, bit in needed.items():
+        both = measured & (flag & bit == 0)
+        if both.sum() > 1 and np.ptp(well["twt"].values[both]) > 0.1:
+            measured = both
+        elif name == "density" and not np.array_equal(both, measured):
+            warn(
+                f"{label(well, 'The well')} has little or no density log beside its sonic, so the "
+                "tie takes density from Gardner's relation."
+            )
+    return np.asarray(measured)
+
+
+def _half_length(length: float, seen: Comparison, common: Array) -> int:
+    half, window = max(round(length / 2 / seen.interval), 1), seen.used.sum(axis=1).min()
+    if half > common.size // 2 or 4 * half > window:
+        longest = 1000 * seen.interval * min(common.size - 1, window // 2)
+        raise InputError(
+            f"A least-squares wavelet of {1000 * length:.0f} ms is too long for this window: it "
+            f"can be {longest:.0f} ms at most."
+        )
+    return half
+
+
+def _wavelets(search: Search, found: ByAngle) -> Array:
+    turned = (analytic(search.wavelets) * found.factor[:, None]).real
+    return Continuous(turned).each(np.arange(turned.shape[-1]) - found.shift[:, None])
+
+
+def _figures(
+    search: Search, fit: Fit, reflectivity: Array, seen: Comparison, first: float
+) -> dict[str, Any]:
+    score = likeness(fit.seismic, fit.synthetic, seen.used)
+    chance = scores.chance_scores(search, reflectivity, seen.used, score)
+    odds = (1 + np.sum(chance >= score)) / (1 + chance.size)
+    validated = scores.cross_validated(search, reflectivity, seen.used)
+    doubts = {
+        f"unrelated logs tie as well in {odds:.0%} of trials.": odds > scores.CHANCE,
+        f"its cross-validated correlation is only {validated:.2f}.": validated < POOR_MATCH,
+        "its shift is at the limit of the search (--max-shift-ms).": (
+            np.abs(fit.shift - np.array(search.shifts)).min() < 0.05
+        ),
+    }
+    verdict = next((doubt for doubt, holds in doubts.items() if holds), "")
+    phase = np.degrees(np.angle(np.exp(1j * (fit.phase + constant_phase(search.wavelets[0])))))
+    shift_sd, phase_sd = scores.uncertainty(search, fit, seen.used)
+    reach = round(_PREDICTION_S / seen.interval)
+    rate = np.diff(fit.stretch)
+    return {
+        "trusted": int(not verdict),
+        "verdict": verdict or f"unrelated logs tie as well in {odds:.1%} of trials or fewer.",
+        "shift_s": first + fit.shift * seen.interval,
+        "shift_sd_s": shift_sd * seen.interval,
+        "phase_deg": float(phase),
+        "phase_sd_deg": float(np.degrees(phase_sd)),
+        "polarity": "reversed" if abs(phase) > 90 else "normal",
+        "stack_correlation": score,
+        "cross_validated_correlation": validated,
+        "predictability": scores.predictability(
+            fit.seismic * seen.used, fit.synthetic * seen.used, reach
+        ),
+        "chance": float(odds),
+        "chance_correlations": chance,
+        "velocity_change": float(np.abs(rate / (1 + rate)).max()),
+    }
+
+
+def _ranges(
+    seen: Comparison, fit: Fit, found: ByAngle, wavelets: Array, common: Array, first: float
+) -> xr.Dataset:
+    """The figures of each range of angles."""
+    synthetic = filtered(seen.reflectivity(seen.mean_angles), wavelets)
+    parts = zip(fit.seismic, synthetic, seen.used, strict=True)
+    lag = seen.interval * (np.arange(common.size) - common.size // 2)
+    variables = {
+        "range_edges": (("range_angle", "edge"), seen.edges),
+        "range_correlation": ("range_angle", [likeness(*part) for part in parts]),
+        "range_scale": ("range_angle", abs(found.factor)),
+        "range_phase": (
+            "range_angle",
+            np.angle(found.factor * np.exp(1j * constant_phase(common)), deg=True),
+        ),
+        "range_shift": ("range_angle", first + seen.interval * (fit.shift + found.shift)),
+        "wavelet": (("range_angle", "lag"), wavelets),
+        "unit_wavelet": ("lag", zero_phase(common)),
+        "range_angle": ("range_angle", np.average(seen.mean_angles, 1, seen.used)),
+        "lag": ("lag", lag),
+    }
+    return xr.Dataset({name: (*values, attrs(name)) for name, values in variables.items()})
+
+
+def _traces(there: xr.DataArray, tied: Comparison, ranges: xr.Dataset, stacked: bool) -> xr.Dataset:
+    """The synthetic of every trace, made anew from the tied times, and its score."""
+    wavelets, angles, kept = ranges["wavelet"].values, tied.angles[0], tied.kept[0]
+    bank = Bank.of(
+        ranges["range_angle"].values,
+        lambda frequency: np.array([spectrum(wavelet, frequency) for wavelet in wavelets]),
+        tied.time.size,
+    )
+    synthetic = bank(tied.reflectivity(np.minimum(angles, 60)), angles)
+    window = tied.used.any(axis=0)
+    number = np.abs(angles[..., None] - ranges["range_edges"].values.mean(axis=1)).argmin(axis=-1)
+    inside = kept & (number == np.arange(len(wavelets))[:, None, None])
+    both = {"seismic": tied.gathers[0], "synthetic": synthetic}
+    result = xr.Dataset({n: (there.dims, v, attrs(n)) for n, v in both.items()}, there.coords)
+    for name, values in both.items():
+        stacks = divide(np.where(inside, values, 0).sum(axis=1), inside.sum(axis=1))
+        result[f"range_{name}"] = (("range_angle", "time"), stacks, attrs(f"range_{name}"))
+    compared = kept & window
+    return (result.squeeze("angle", drop=True) if stacked else result).assign_attrs(
+        correlation=correlation(tied.gathers[0][compared], synthetic[compared]),
+        window_s=tied.time[window][[0, -1]].tolist(),
+    )
+
+
+def _curves(well: xr.Dataset, mode: str, added: Array, traces: xr.Dataset) -> dict[str, Any]:
+    time, clock = traces["time"].values, well[CLOCKS[mode]].values
+    curves = {"tie_shift": added + 0 * clock}
+    for name in ("seismic", "synthetic"):
+        stack = traces[f"range_{name}"].mean("range_angle").values
+        known = np.interp(clock, time, 0 * stack, left=np.nan, right=np.nan)
+        curves[f"{name}_log"] = Continuous(stack)((clock - time[0]) / (time[1] - time[0])) + known
+    depth = well["tvd" if "tvd" in well else "md"].values
+    if mode == "pp" and (sonic := Sonic.integrate(depth, well["vp"].values)):
+        drift = np.where(
+            advancing(depth + 0 * well["vp"].values), clock - added - sonic.at(depth), np.nan
+        )
+        curves["drift"] = drift - drift[np.isfinite(drift)][0]
+    return {name: ("md", values, attrs(name)) for name, values in curves.items()}
