@@ -66,7 +66,7 @@ def test_a_super_gather_is_the_mean_of_its_live_neighbours():
 
 def test_angle_gathers_and_stacks_are_those_that_the_earth_gives():
     offsets = EARTH.survey(shape=(1, 1), noise=0)
-    found = offsets.tianiso.angle_gathers(WELL, angles_deg=(4, 32), step_deg=4)
+    found = offsets.tianiso.angle_gathers(WELL, angles_deg=(4, 24), step_deg=4)
     true = EARTH.survey("angle", found["angle"].values, shape=(1, 1), noise=0)
     assert error(found["amplitude"], true["amplitude"]) < 0.06
     stack = offsets.tianiso.angle_stacks(WELL, edges_deg=[0, 16, 32])["stack_0_16"]

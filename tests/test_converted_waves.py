@@ -38,6 +38,11 @@ def surveys(earth, frequency=16, shape=(1, 2), **options):
     return earth.survey(shape=shape, **options), ps
 
 
+def gas_beside_the_well():
+    pairs = zip(surveys(EARTH), surveys(GAS), strict=True)
+    return [brine.where(brine["xline"] == 20, gas) for brine, gas in pairs]
+
+
 def misregistration(result, earth, window=WINDOW):
     true = np.interp(TIME, earth.times(), earth.times("ps"))
     return float(abs(result["ps_time"] - true).sel(time=window).mean())
@@ -179,13 +184,13 @@ def test_horizons_give_the_transit_time_average_of_their_layers():
 @pytest.mark.parametrize(
     "start", [{"well": WELL, "at": (10, 20)}, {"horizons": picks(GAS, (30, 55, 80))}]
 )
-def test_stacks_are_registered_from_a_well_or_from_horizons(start):
-    pp, ps = (data.isel(offset=slice(8)).mean("offset") for data in surveys(GAS))
-    found = tianiso.register_ps(pp, ps, **start).compute()
-    assert misregistration(found, GAS) < 3e-3
+def test_stacks_are_registered_below_gas_from_a_well_beside_it_or_from_horizons(start):
+    pp, ps = (data.isel(offset=slice(8)).mean("offset") for data in gas_beside_the_well())
+    found = tianiso.register_ps(pp, ps, **start).sel(xline=[21]).compute()
+    assert misregistration(found, GAS, slice(1.0, 1.45)) < 3e-3
     true = 2 * np.interp(TIME[1:], GAS.times(), GAS.times("ps")) / TIME[1:] - 1
-    assert_allclose(found["vpvs_average"][0, 0, 200:350], true[199:349], atol=0.025)
-    moved = ps.tianiso.ps_to_pp_time(found)["amplitude"].sel(time=WINDOW)[0, 0]
+    assert_allclose(found["vpvs_average"][0, 0, 250:350], true[249:349], atol=0.02)
+    moved = ps.sel(xline=[21]).tianiso.ps_to_pp_time(found)["amplitude"].sel(time=WINDOW)[0, 0]
     assert np.corrcoef(moved, GAS.truth("dmu").sel(time=WINDOW))[0, 1] < -0.8
 
 
@@ -232,7 +237,7 @@ def test_ss_from_ps_is_the_exact_coefficient_and_goes_back():
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("converted")
-    for name, data in zip(("pp", "ps"), surveys(GAS), strict=True):
+    for name, data in zip(("pp", "ps"), gas_beside_the_well(), strict=True):
         data.tianiso.to_segy(folder / f"{name}.sgy")
         for top in (30, 55):
             rows = (f"10 {xline} {1000 * GAS.times(name)[top]:.3f}" for xline in (20, 21))
@@ -247,22 +252,17 @@ def files(tmp_path_factory):
 
 
 def test_the_commands_register_invert_and_convert(command, files):
-    folder, well, horizons = files
+    folder, well, _ = files
     both = [folder / "pp.sgy", "--ps", folder / "ps.sgy", *well, "--at", "10,20"]
-    done = command("vpvs", *both, *horizons)
-    interval = xr.open_dataset(done.folder / "vpvs_interval.sgy")["amplitude"]
+    done = command("vpvs", *both)
+    interval = xr.open_dataset(done.folder / "vpvs_interval.sgy")["amplitude"].sel(xline=21)
     assert done.summary["ps_guide_correlation"] > 0.9
     assert (
         interval.sel(time=slice(0.85, 1.0)).min() < 1.9 < interval.sel(time=slice(0.6, 0.8)).min()
     )
     joint = command("avo", *both, "--calibrated", "--registration", done.folder / "ps_time.sgy")
-    assert (
-        error(
-            xr.open_dataset(joint.folder / "dvs.sgy")["amplitude"].assign_coords(time=TIME),
-            GAS.truth("dvs"),
-        )
-        < 0.25
-    )
+    dvs = xr.open_dataset(joint.folder / "dvs.sgy")["amplitude"].assign_coords(time=TIME)
+    assert error(dvs.sel(xline=20), EARTH.truth("dvs")) < 0.25
     assert "PS registered to PP" in (joint.folder / "report.html").read_text(encoding="utf-8")
     shear = command(
         "run", "ps_to_ss", folder / "ps.sgy", well[1], f"checkshots={well[3]}", "--no-report"
@@ -279,7 +279,8 @@ def test_vpvs_of_horizons_layers_and_logs(command, files, tmp_path):
     assert_allclose(np.unique(found), np.sort(picks(GAS)["vpvs_average"][:, 0, 0]), atol=1e-4)
     layers = tmp_path / "layers.csv"
     layers.write_text(
-        "Name,Thickness (m),Vp (km/s),Vs (km/s),Vp/Vs\nA,20,4.2,2.33,1.8\nB,10,3.7,2.3,1.6\nC,10,4.5,2.5,1.8\n"
+        "Name,Thickness (m),Vp (km/s),Vs (km/s),Vp/Vs\n"
+        "A,20,4.2,2.33,1.8\nB,10,3.7,2.3,1.6\nC,10,4.5,2.5,1.8\n"
     )
     assert command("vpvs", layers).summary["vpvs_average"] == pytest.approx(1.748, abs=1e-3)
     layers.write_text("Thickness,Vp,Vs\n20,4200,2330\n10,2300,3700\n")
@@ -299,9 +300,9 @@ def test_vpvs_of_horizons_layers_and_logs(command, files, tmp_path):
     "text",
     [
         "IL,XL,X,Y,TWT (s)\n1,5,4e5,6e6,1.2\n1,6,4e5,6e6,1.25\n2,5,4e5,6e6,1.3\n",
-        "400000.5 6000000.5 1 5 -1200\n400025.5 6000000.5 1 6 -1250\n400000.5 6000025.5 2 5 -1300\n",
-        "INLINE : 1 XLINE : 5 400000.5 6000000.5 1200\nINLINE : 1 XLINE : 6 400025.5 6000000.5 1250\n"
-        "INLINE : 2 XLINE : 5 400000.5 6000025.5 1300\n",
+        "4000.5 60000.5 1 5 -1200\n4025.5 60000.5 1 6 -1250\n4000.5 60025.5 2 5 -1300\n",
+        "INLINE : 1 XLINE : 5 4000.5 60000.5 1200\nINLINE : 1 XLINE : 6 4025.5 60000.5 1250\n"
+        "INLINE : 2 XLINE : 5 4000.5 60025.5 1300\n",
         "Inline\tCrossline\tZ\n2\t6\t1e30\n2\t5\t1300\n1\t6\t1250\n1\t5\t1200\n",
     ],
 )

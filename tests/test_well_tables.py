@@ -1,9 +1,12 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
 from files import las_text, saved, segy_bytes
+from tianiso_adapters.cli import _inputs
 from tianiso_plugin import (
     InputError,
     InputWarning,
@@ -105,6 +108,17 @@ def test_a_velocity_volume_is_in_si_and_has_no_zeros(file, tmp_path):
     assert_allclose(volume["depth"], [0, 3.048, 6.096])
     path = volume.assign_attrs(length_unit="ft").tianiso.to_segy(tmp_path / "v.sgy")[0]
     xr.testing.assert_allclose(read_velocity(path, kind="interval-depth"), volume)
+
+
+def test_a_velocity_volume_has_flags_apart_from_those_of_the_seismic(file):
+    rows = [{9: 1, 21: k, 117: 0, "data": [5000, 10_000]} for k in (7, 8)]
+    flags = SimpleNamespace(
+        iline_byte=9, xline_byte=193, sample_interval_s=0.002, velocity_kind="rms",
+        velocity_xline_byte=21, velocity_sample_interval_s=0.04, velocity_sample_format=5,
+        velocity_length_unit="ft",
+    )  # fmt: skip
+    volume = _inputs.read("velocity", file(segy_bytes(rows, {3225: 0})), flags)
+    assert_allclose(volume["vrms"].sel(iline=1, xline=8, time=0.04), 3048)
 
 
 @pytest.mark.parametrize(

@@ -44,15 +44,20 @@ def read_velocity(
     kind: Literal["interval", "rms", "interval-depth"] | None = None,
     iline_byte: int = 189,
     xline_byte: int = 193,
+    sample_interval_s: float | None = None,
+    sample_format: int | None = None,
+    length_unit: Literal["m", "ft"] | None = None,
 ) -> xr.Dataset:
     """Read P-wave velocities from a table or, lazily, from a SEG-Y volume.
 
     `kind` says whether they are interval or RMS velocities in two-way time, or interval
     velocities in depth. A table's column names may say so; a SEG-Y cannot. The result has `vp`
-    or `vrms`, in m/s, along `time` or `depth`.
+    or `vrms`, in m/s, along `time` or `depth`. The other options are those of the SEG-Y engine.
     """
     read = adapter("read_velocity")
-    return cast(xr.Dataset, read(path, kind=kind, iline_byte=iline_byte, xline_byte=xline_byte))
+    lines = {"iline_byte": iline_byte, "xline_byte": xline_byte}
+    samples = {"sample_interval_s": sample_interval_s, "sample_format": sample_format}
+    return cast(xr.Dataset, read(path, kind=kind, length_unit=length_unit, **lines, **samples))
 
 
 def read_horizon(

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -20,9 +21,7 @@ from .tables._parse import read_table
 _KINDS = {"interval": ("vp", "time"), "rms": ("vrms", "time"), "interval-depth": ("vp", "depth")}
 
 
-def read_velocity(
-    path: PathLike, *, kind: str | None, iline_byte: int, xline_byte: int
-) -> xr.Dataset:
+def read_velocity(path: PathLike, *, kind: str | None, **segy_options: Any) -> xr.Dataset:
     """See `tianiso_plugin.read_velocity`."""
     file = existing_file(path)
     if kind not in (None, *_KINDS):
@@ -30,9 +29,7 @@ def read_velocity(
     if not is_segy(file):
         return _table(file, kind)
     name, axis = _KINDS[_known(file, kind)]
-    volume = xr.open_dataset(
-        file, engine="tianiso_segy", iline_byte=iline_byte, xline_byte=xline_byte, domain=axis
-    )
+    volume = xr.open_dataset(file, engine="tianiso_segy", domain=axis, **segy_options)
     if {"offset", "trace"} & set(volume.dims):
         raise InputError(f"{file.name} holds gathers. Velocities have one trace at each position.")
     by_length = FOOT if volume.attrs["length_unit"] == "ft" else 1.0

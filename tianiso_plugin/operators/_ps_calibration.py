@@ -86,7 +86,7 @@ def matched(
         check_calibrated(name, rms(ps), match.gain)
     if alike < POOR_MATCH:
         warn(
-            f"After registration, {name} correlates with what PP predicts at only {alike:.2f}, and "
+            f"{name} correlates with what PP predicts at only {alike:.2f} once registered, and "
             "is not to be relied on. Give PS checkshots or horizons, or a larger --max-warp-ms."
         )
     return replace(converter, match=match), alike

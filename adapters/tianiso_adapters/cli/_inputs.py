@@ -11,7 +11,7 @@ import xarray as xr
 import tianiso_plugin as tianiso
 from tianiso_plugin import InputError
 
-from .usage._flags import segy_reading
+from .usage._flags import segy_reading, velocity_reading
 
 _T = TypeVar("_T")
 _SEGY_OPTIONS = tuple(inspect.signature(segy_reading).parameters)
@@ -61,8 +61,10 @@ def read(kind: str, path: Path, flags: Flags) -> xr.Dataset:
         case "tops":
             return tianiso.read_tops(path, depth_unit=flags.table_depth_unit)
         case "velocity":
-            lines = given(flags, "iline_byte", "xline_byte")
-            return tianiso.read_velocity(path, kind=flags.velocity_kind, **lines)
+            own = given(flags, *inspect.signature(velocity_reading).parameters)
+            options = given(flags, "iline_byte", "xline_byte")
+            options |= {name.removeprefix("velocity_"): value for name, value in own.items()}
+            return tianiso.read_velocity(path, **options)
         case "horizon" | "wavelet" | "tie":
             found: xr.Dataset = getattr(tianiso, f"read_{kind}")(path)
             return found

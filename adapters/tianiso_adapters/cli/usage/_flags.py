@@ -12,6 +12,7 @@ def flag(text: str, panel: str, *names: str, metavar: str | None = None) -> Any:
 
 OUT, WELL, LOGS, SEGY = "Output", "Well", "Reading logs", "Reading SEG-Y"
 TABLES, BACKGROUND = "Reading tables", "Background"
+VELOCITY = "Reading a velocity volume"
 
 Output = Annotated[Path, flag("The folder to write in.", OUT, "--output", "-o", metavar="DIR")]
 
@@ -61,6 +62,19 @@ def velocity_reading(
             BACKGROUND,
             metavar="KIND",
         ),
+    ] = None,
+    velocity_iline_byte: Annotated[
+        int | None, flag("Its inline byte, if not that of the seismic.", VELOCITY)
+    ] = None,
+    velocity_xline_byte: Annotated[
+        int | None, flag("Its crossline byte, if not that of the seismic.", VELOCITY)
+    ] = None,
+    velocity_sample_interval_s: Annotated[
+        float | None, flag("Its true sample interval.", VELOCITY)
+    ] = None,
+    velocity_sample_format: Annotated[int | None, flag("Its true format code.", VELOCITY)] = None,
+    velocity_length_unit: Annotated[
+        str | None, flag("Its true unit of length, and so of speed.", VELOCITY, metavar="m|ft")
     ] = None,
 ) -> None: ...
 
