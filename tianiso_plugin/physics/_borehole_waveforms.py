@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from .._arrays import Array
 from .._errors import InputError
@@ -75,10 +76,11 @@ def _record(
     spacing = 2 * np.pi / (1.1 * fastest * duration + np.abs(offset).max())
     slowest = 0.6 * min(np.sqrt(min(medium.c44, medium.c66) / medium.rho), medium.fluid_velocity)
     # Beyond the slowest mode the sum is tapered, which changes the field only near the source.
-    edge, width = omega.real / slowest, 4 / np.abs(offset).min().clip(0.5)
-    k = np.arange(0, edge[-1] + 4 * width, spacing)
-    beyond = np.maximum(k - edge[:, None], 0) / width
-    row, column = np.nonzero(beyond < 4)
+    width = 8 / np.abs(offset).min().clip(0.5)
+    middle = omega.real / slowest + 3 * width
+    k = np.arange(0, middle[-1] + 3.5 * width, spacing)
+    taper = special.erfc((k - middle[:, None]) / width) / 2
+    row, column = np.nonzero(taper > 1e-6)
 
     def dispersed(names: tuple[str, ...], quality: float) -> dict[str, Array]:
         factor = (-1j * omega[row] / peak) ** (2 / np.pi * np.arctan(1 / quality))
@@ -88,9 +90,9 @@ def _record(
         **dispersed(("c11", "c13", "c33", "c44", "c66"), rock_quality),
         **dispersed(("fluid_modulus",), fluid_quality),
     )
-    field = np.zeros(beyond.shape, complex)
+    field = np.zeros(taper.shape, complex)
     field[row, column] = _pressure(lossy, omega[row], k[column])
-    field *= np.exp(-(beyond**4) / 16) * np.where(k == 0, 1, 2) * spacing / np.pi
+    field *= taper * np.where(k == 0, 1, 2) * spacing / np.pi
     source = 4 * np.sqrt(np.pi) * omega**2 / peak**3 * np.exp(-((omega / peak) ** 2))
     spectra = np.cos(np.outer(offset, k)) @ field.T * source * np.exp(1.5j * omega / frequency)
     return np.asarray(np.fft.irfft(spectra.conj(), time.size) / step * np.exp(damping * time))

@@ -1,0 +1,1 @@
+"""Array-sonic waveforms, from DLIS and SEG-Y."""
