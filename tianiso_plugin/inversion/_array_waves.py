@@ -139,10 +139,12 @@ def _gains(flat: Array, live: Array) -> tuple[Array, Array]:
     unit = flat * (live / np.where(live, level, 1))[:, None]
     # The correlation of every pair; one bad neighbour does not move a median over the others.
     pairs = (unit.conj().swapaxes(-1, -2) @ unit).real
-    near = np.abs(index - index[:, None])
-    agreement = row_median(pairs, live[:, None] & (near > 0) & (near <= 4))[..., 0]
-    usual = row_median(agreement, live)
-    sound = live & (agreement > usual - np.maximum(0.05, (1 - usual) * 0.8))
+    near, sound = np.abs(index - index[:, None]), live
+    # The second pass clears a good receiver that the first judged among bad ones.
+    for _ in range(2):
+        agreement = row_median(pairs, sound[:, None] & (near > 0) & (near <= 4))[..., 0]
+        usual = row_median(agreement, sound)
+        sound = live & (agreement > usual - np.maximum(0.05, (1 - usual) * 0.8))
 
     # A steady fall along the array is attenuation, and is left in.
     logarithm = np.log(np.where(sound, level, 1))
@@ -152,7 +154,7 @@ def _gains(flat: Array, live: Array) -> tuple[Array, Array]:
 
 
 def _whole(flat: Array, omega: Array, delay: Array, duration: float) -> Array:
-    """The receivers at which the wave passes within the record. `delay` is the moveout taken out."""
+    """The receivers that the wave passes within the record. `delay` is the moveout taken out."""
     time = np.linspace(0, duration, 4 * omega.size + 64, endpoint=False)
     stack = flat.sum(-1)
     arrival = time[np.abs(stack @ np.exp(-1j * np.outer(omega, time))).argmax(-1)]
@@ -171,7 +173,11 @@ def tube_picks(
     a tenth of its peak, or lost in noise. Their errors go inversely as their amplitudes.
     """
     index, frequency = in_band(records.shape[-1], step, band)
-    spectra, omega, offset = band_spectra(records, step, index), 2 * np.pi * frequency, offset - offset[0]
+    spectra, omega, offset = (
+        band_spectra(records, step, index),
+        2 * np.pi * frequency,
+        offset - offset[0],
+    )
     live = sounding(spectra)
     level = np.linalg.norm(spectra, axis=1, keepdims=True)
     slowness = _moveout(spectra / np.where(level > 0, level, 1), omega, offset, live)

@@ -13,20 +13,24 @@ from ._tube_wave import wavenumber_responses
 
 #: The speeds, in m/s, of drilling fluids from heavy oil-based mud to brine.
 FLUID_SPEEDS = (1100.0, 1900.0)
-LEAKY_BAND = (8e3, 25e3)
+_LEAKY_BAND = (8e3, 25e3)
 _MODES = (1, 2, 3)
 #: Picks within this share of one another agree.
 _AGREEMENT = 0.01
+#: A record's picks must agree over this many Hz. Fewer come of modes too damped to tell apart.
+_LEAST_BANDWIDTH = 4e3
 
 
 class LeakyPicks(NamedTuple):
-    """Each alias of each wave that could be leaky P. Aliases of one wave share their `wave`."""
+    """Each alias of each of the `waves` that could be leaky P, and the Hz that it stands for."""
 
     medium: Medium
     omega: Array
     wavenumber: Array
     sd: Array
-    wave: Array
+    record: Array
+    bandwidth: Array
+    waves: int
 
 
 class FluidSpeed(NamedTuple):
@@ -41,7 +45,7 @@ class FluidSpeed(NamedTuple):
 
 def leaky_picks(medium: Medium, records: Array, offset: Array, step: float) -> LeakyPicks:
     """The waves in the leaky P band that are slower than the rock's P wave. A rock a record."""
-    index, frequency = in_band(records.shape[-1], step, LEAKY_BAND)
+    index, frequency = in_band(records.shape[-1], step, _LEAKY_BAND)
     spectra, omega = band_spectra(records, step, index), 2 * np.pi * frequency
     live = sounding(spectra)
     # A guided wave is bridged badly across a dead receiver, so keep to the longest run without one.
@@ -59,8 +63,10 @@ def leaky_picks(medium: Medium, records: Array, offset: Array, step: float) -> L
     # Near the rock's P speed a mode is set by the rock, and is hard to tell from the head wave.
     fastest = 0.96 * np.sqrt(medium.c33 / medium.rho)[:, None, None, None]
     where = np.nonzero(clear[..., None] & (speed > FLUID_SPEEDS[0]) & (speed < fastest))
-    wave = np.ravel_multi_index(where[:3], clear.shape)
-    return LeakyPicks(medium.at(where[0]), omega[where[1]], k[where], waves.sd[where[:3]], wave)
+    record, count = where[0], np.unique(np.ravel_multi_index(where[:3], clear.shape)).size
+    picks = (omega[where[1]], k[where], waves.sd[where[:3]], record)
+    bandwidth = np.full(record.size, 1 / (step * records.shape[-1]))
+    return LeakyPicks(medium.at(record), *picks, bandwidth, count)
 
 
 def _fluid_speed(medium: Medium, omega: Array, k: Array, start: Array) -> tuple[Array, Array]:
@@ -84,9 +90,11 @@ def fluid_from_leaky_p(found: list[LeakyPicks], reference: float) -> FluidSpeed 
     with a constant Q makes the fluid slower in the tube wave's band by ln(f/f₀)/πQ.
     """
     medium = Medium(*map(np.concatenate, zip(*(p.medium for p in found), strict=True)))
-    omega, k, sd, _ = (np.concatenate(part) for part in zip(*(p[1:] for p in found), strict=True))
-    waves = sum(np.unique(picks.wave).size for picks in found)
-    if not waves:
+    omega, k, sd, record, bandwidth = map(
+        np.concatenate, zip(*(p[1:6] for p in found), strict=True)
+    )
+    record = record * len(found) + np.repeat(np.arange(len(found)), [p.record.size for p in found])
+    if not (waves := sum(picks.waves for picks in found)):
         return None
     starts = np.stack([free_wall_wavenumber(medium, mode) for mode in _MODES])
     speed, radial = _fluid_speed(medium, omega, k, starts)
@@ -101,9 +109,10 @@ def fluid_from_leaky_p(found: list[LeakyPicks], reference: float) -> FluidSpeed 
     centre = ordered[near.argmax()] * (1 + _AGREEMENT / 2)
     mode, pick = np.nonzero(possible & (np.abs(speed.real / centre - 1) < _AGREEMENT))
     # A wrong mode gives a speed that drifts with frequency, and so agrees only in a narrow band.
-    low, high = np.percentile(omega[pick], [5, 95])
-    if pick.size < max(15, 0.4 * waves) or high < 1.25 * low:
+    broad = np.bincount(record[pick], bandwidth[pick])[record[pick]] >= _LEAST_BANDWIDTH
+    if pick.size < 0.4 * waves or not broad.any():
         return None
+    mode, pick = mode[broad], pick[broad]
     medium, omega, k, sd = medium.at(pick), omega[pick], k[pick], sd[pick]
     speed, radial = speed[mode, pick], radial[mode, pick]
 

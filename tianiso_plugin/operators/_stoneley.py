@@ -122,7 +122,7 @@ def stoneley(
     velocity, velocity_sd, scale = fluid_velocity_m_s, fluid_velocity_sd_m_s, tool_scale or 1.0
     if velocity is None and calibrate != "fluid":
         speed = fluid.from_leaky_p(well, sources, medium, ~washed, sum(band_hz) / 2)
-        velocity, velocity_sd = speed.velocity, velocity_sd or speed.sd
+        velocity, velocity_sd = speed.velocity, speed.sd if velocity_sd is None else velocity_sd
         found = fluid.leaky_dataset(speed).assign_attrs(fluid_velocity_from="leaky P")
     if velocity is not None:
         medium = medium.with_fluid_velocity(velocity)
@@ -141,8 +141,9 @@ def stoneley(
         if calibrate == "tool":
             scale = calibration.value
         else:
-            velocity = calibration.value
-            velocity_sd = velocity * doubts.isotropic_sd / abs(calibration.responses[unknown])
+            velocity, means = calibration.value, calibration.responses
+            spread = np.hypot(doubts.isotropic_sd, means["fluid_density"] * density_sd)
+            velocity_sd = float(velocity * spread / abs(means[unknown]))
             medium = medium.with_fluid_velocity(velocity)
             found.attrs["fluid_velocity_from"] = "isotropic interval"
     picks = picks._replace(wavenumber=scale * picks.wavenumber)
@@ -193,7 +194,7 @@ def _what_to_calibrate(
         )
     if radius is None and scale is None and chosen != "tool":
         effect = (
-            "The calibrated fluid speed takes up most of its effect, and so is too low."
+            "The calibrated fluid speed makes up for one only in rock and hole like the interval's."
             if chosen
             else "One of radius 0.045 m in an 8 in hole would make c66 read about 20 % low."
         )

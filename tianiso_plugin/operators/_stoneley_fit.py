@@ -47,7 +47,9 @@ def stoneley_fit(result: xr.Dataset, *, md_m: float) -> xr.Dataset:
     shares = np.linspace(0.005, 0.995, 100)
     trial = np.unique(np.r_[shares * medium.largest_c66, c66 * np.linspace(0.9, 1.1, 41)])
     trial = trial[trial < medium.largest_c66, None]
-    residual = (observed[used] - tube_wavenumber(medium._replace(c66=trial), omega[used])) / sd[used]
+    residual = (observed[used] - tube_wavenumber(medium._replace(c66=trial), omega[used])) / sd[
+        used
+    ]
     terms = cost_terms(medium, trial, residual, result.attrs["prior_sd_pa"], result.attrs["norm"])
     terms["data"][np.isnan(residual).any(-1)] = np.nan
 

@@ -27,6 +27,8 @@ WASHOUT_RATIO = 1.2
 #: In rock with a faster S wave than this, in m/s, the leaky P modes die within the array.
 _SLOW_ROCK = 1100.0
 _MOST_LEAKY_DEPTHS = 40
+#: The sample interval that reaches 12.5 kHz.
+_COARSEST_S = 40.01e-6
 _MOST_ISOTROPIC_DEPTHS = 2000
 #: A light water-based mud, and an SD that takes in water and most others, in kg/m³.
 _USUAL_DENSITY, _USUAL_DENSITY_SD = 1100.0, 100.0
@@ -52,11 +54,13 @@ def from_leaky_p(
     vp, vs = np.sqrt(medium.c33 / medium.rho), np.sqrt(medium.c44 / medium.rho)
     found = []
     for records in sources:
+        if records.step > _COARSEST_S:
+            continue
         nearest = records.nearest(measured_depth(well))
         slow = np.flatnonzero(usable & (nearest >= 0) & (vs < _SLOW_ROCK) & (vp > 1.5 * vs))
         slow = slow[np.unique(nearest[slow], return_index=True)[1]]
         if (rows := np.sort(slow[np.argsort(vs[slow])[:_MOST_LEAKY_DEPTHS]])).size:
-            # The default trends are for stiffer rock: these are the middling values of a soft shale.
+            # The default trends are for stiffer rock: these are middling for a soft shale.
             rock = Stiffness.from_thomsen(
                 vp[rows], vs[rows], medium.rho[rows], epsilon=0.1, delta=0.05, gamma=0.15
             )
@@ -67,6 +71,8 @@ def from_leaky_p(
         return speed
     if not sources:
         cause = "a slowness curve has no leaky P wave to give it"
+    elif all(records.step > _COARSEST_S for records in sources):
+        cause = "the records are sampled too coarsely for leaky P"
     elif not found:
         cause = f"no record is in rock slow enough for leaky P (Vs below {_SLOW_ROCK:g} m/s)"
     else:
@@ -99,8 +105,8 @@ def from_isotropic(
         )
     if found.scatter > 0.01 or found.agreeing.mean() < 0.7:
         warn(
-            f"{name}: in the isotropic interval {found.agreeing.sum()} of {rows.size} depths agree, "
-            f"to {100 * found.scatter:.1f} % in slowness. Choose a cleaner interval if there is one."
+            f"{name}: in the isotropic interval {found.agreeing.sum()} of {rows.size} depths "
+            f"agree, to {100 * found.scatter:.1f} % in slowness. Choose a cleaner one if you can."
         )
     # Records share their rock over the length of an array, about a metre.
     independent = np.unique(np.floor(measured_depth(well)[rows][found.agreeing])).size

@@ -7,10 +7,11 @@ import numpy as np
 
 from .._arrays import Array
 from ..inversion._borehole_fluid import Calibration
-from ..inversion._robust import SD_PER_MAD
+from ..inversion._robust import SD_PER_MAD, row_median
 from ..inversion._tube_wave import Fit, fit_c66, running_median, wavenumber_responses
 from ..physics._borehole import Medium
-from ._stoneley_well import Flag, Picks
+from ..physics._borehole_modes import tube_wavenumber
+from ._stoneley_well import SLOWNESS_SD, Flag, Picks
 from ._waveforms import in_blocks
 
 #: The errors of ordinary logs, as shares of their values.
@@ -60,7 +61,7 @@ class Doubts:
 
 
 class Solution(NamedTuple):
-    """`errors` and the rest are by depth, and NaN wherever `flag` is not SOLVED."""
+    """By depth. c66, its `errors` and the fitted `wavenumber` are NaN unless `flag` is SOLVED."""
 
     flag: Array
     c66: Array
@@ -81,18 +82,21 @@ def gamma_sd(c66: Array, c44: Array, errors: dict[str, Array]) -> Array:
     return np.asarray(c66 / c44 / 2 * total(shares))
 
 
-def _spikes(md: Array, picks: Picks, c66: Array, medium: Medium, change: Array) -> Array:
+def _spikes(md: Array, picks: Picks, medium: Medium, solved: Array) -> Array:
     """Where a slowness curve, less what the logs explain, leaps from its neighbours and back.
 
     A slowness is measured across an array, so that no bed can show as thinner than that.
     """
-    known = np.isfinite(c66)
     spiked = np.zeros(md.size, bool)
-    if picks.least == 1 and known.any():
-        excess = ((c66 / medium.c44 - 1) * medium.c44 / change)[known]
-        leap = np.abs(excess - running_median(md[known], excess, 0 * excess, _SPIKE_WINDOW_M))
+    if picks.least > 1:
+        return spiked
+    explained = tube_wavenumber(medium._replace(c66=medium.c44), 2 * np.pi * picks.frequency)
+    excess = np.log(picks.wavenumber[:, 0] / explained)
+    if (known := solved & np.isfinite(excess)).any():
+        excess = excess[known]
+        leap = excess - running_median(md[known], excess, np.zeros(excess.size), _SPIKE_WINDOW_M)
         usual = SD_PER_MAD * np.median(np.abs(np.diff(excess, prepend=excess[0])))
-        spiked[known] = leap > max(5 * usual, 0.015)
+        spiked[known] = np.abs(leap) > 5 * max(usual, SLOWNESS_SD)
     return spiked
 
 
@@ -123,11 +127,13 @@ def solve(
 
     gamma = (fit.c66 / medium.c44 - 1) / 2
     too_slow = gamma + 2 * gamma_sd(fit.c66, medium.c44, errors) < _LEAST_GAMMA
-    spiked = _spikes(md, picks, np.where(too_slow, np.nan, fit.c66), medium, changes["tool_scale"])
+    spiked = _spikes(md, picks, medium, np.isfinite(fit.c66) & ~too_slow)
+    # Picks that the fit misses were overruled by the prior: one or the other is wrong.
+    overruled = row_median(np.abs(picks.wavenumber - fit.wavenumber) / fit.sd)[:, 0] > 3
     unknown = np.hypot(errors["c11"], errors["c13"]) > 0.1 * fit.c66
     refusals = {
         Flag.FEW_PICKS: np.isnan(fit.c66) & (fit.unstable != 1),
-        Flag.OUTLIER: (fit.unstable == 1) | too_slow | spiked,
+        Flag.OUTLIER: (fit.unstable == 1) | too_slow | spiked | overruled,
         Flag.UNRESOLVED: unknown | (fit.resolution < 0.5),
     }
     flag = np.where(flag, flag, np.select(list(refusals.values()), list(refusals)))

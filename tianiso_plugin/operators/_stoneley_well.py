@@ -20,7 +20,8 @@ Trend = tuple[float, float]
 #: c33 − 2 c44, and c66 on c44.
 TRENDS = {"c11": (1.0, 6e9), "c13": (1.0, 1.5e9), "c66": (1.0, 2.7e9)}
 _GAUGE_WINDOW_M = 30.0
-_SLOWNESS_SD = 0.003
+#: The error of a Stoneley slowness, as a share of it.
+SLOWNESS_SD = 0.003
 
 
 class Flag(IntEnum):
@@ -201,9 +202,9 @@ def slowness_picks(well: xr.Dataset, frequency: float) -> Picks:
             "given. Name the curve with --curve tube_velocity=MNEMONIC."
         )
     k = (2 * np.pi * frequency / velocity)[:, None]
-    return Picks(np.array([frequency]), k, _SLOWNESS_SD * k, np.isfinite(velocity), 1)
+    return Picks(np.array([frequency]), k, SLOWNESS_SD * k, np.isfinite(velocity), 1)
 
 
 def beds(md: Array, c44: Array) -> Array:
     """Number the beds. One ends where c44 changes by more than noise does between samples."""
-    return np.r_[0, np.cumsum(np.abs(np.diff(np.log(bridge(md, c44)))) > 0.12)]
+    return np.cumsum(np.r_[False, np.abs(np.diff(np.log(bridge(md, c44)))) > 0.12])

@@ -75,12 +75,13 @@ class Records(NamedTuple):
 
 def in_blocks(work: Callable[[Array], _T], rows: Array, size: int) -> Sequence[_T]:
     """Do some work on each block of rows, through Dask, so that its progress bar follows it."""
-    import dask
+    from dask.base import compute
+    from dask.delayed import delayed
 
     blocks = np.array_split(rows, max(-(-rows.size // size), 1))
-    tasks = [dask.delayed(functools.partial(work, block))() for block in blocks]  # type: ignore[attr-defined]
+    tasks = [delayed(functools.partial(work, block))() for block in blocks]
     # Each thread holds a block, so their number bounds the memory.
-    return list(dask.compute(*tasks, num_workers=4))  # type: ignore[attr-defined]
+    return list(compute(*tasks, num_workers=4))
 
 
 def pick(records: Records, rows: Array, band: tuple[float, float]) -> tuple[Array, Waves, Array]:

@@ -44,11 +44,15 @@ def stoneley_sections(
     text = "No depth is solved."
     if "median_gamma" in figures:
         text = (
-            f"Over the solved depths the median c66 is {figures['median_c66_gpa']:.2f} GPa, and the "
-            f"median γ is {figures['median_gamma']:.3f}, with an SD of "
+            f"Over the solved depths the median c66 is {figures['median_c66_gpa']:.2f} GPa, and "
+            f"the median γ is {figures['median_gamma']:.3f}, with an SD of "
             f"{figures['median_gamma_sd']:.3f}."
         )
-    found = [Section(f"Well {figures['well_name']}", text, counts, [_tracks(result)])]
+    found = [
+        Section(
+            f"Logs of well {figures['well_name'] or '(not named)'}", text, counts, [_tracks(result)]
+        )
+    ]
     found.append(_fluid(result, figures))
     if shares := figures.get("median_c66_error_percent"):
         rows = [
@@ -73,8 +77,9 @@ def _tracks(result: xr.Dataset) -> str:
     axes[4].set_xlabel("S anisotropy (%)")
     drawn = (plots.plot_speeds, plots.plot_moduli, plots.plot_gamma)
     for plot, panel in zip(drawn, axes[1:], strict=False):
-        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
-        plot(panel, result).legend(**place, frameon=False, fontsize=8, markerscale=2)
+        plot(panel, result).legend(
+            loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=8, markerscale=2
+        )
     plots.plot_flags(axes[5], result)
     for panel in axes:
         panel.grid(alpha=0.3)
@@ -101,8 +106,8 @@ def _fluid(result: xr.Dataset, figures: Mapping[str, Any]) -> Section:
     figure, (panel,) = panels(1, 3)
     plots.plot_leaky_picks(panel, result)
     text = (
-        f"The leaky P modes give the fluid a 1/Q of {figures['fluid_inverse_q']:.4f}. A lossy fluid "
-        "is slower at the tube wave's frequencies than at theirs, and the speed allows for that."
+        f"The leaky P modes give the fluid a 1/Q of {figures['fluid_inverse_q']:.4f}. A lossy "
+        "fluid is slower at the tube wave's frequencies than at theirs, which is allowed for."
     )
     return Section("Fluid and tool", text, table, [png(figure)])
 
@@ -133,7 +138,9 @@ def _depth(result: xr.Dataset, sources: Sequence[Records], row: int) -> Section:
         fit = stoneley_fit(result, md_m=md)
         for plot, panel in zip(drawn, axes, strict=True):
             plot(panel, fit)
-        raw, posterior, total = (float(here[f"c66_{n}"]) / 1e9 for n in ("raw", "posterior_sd", "sd"))
+        raw, posterior, total = (
+            float(here[f"c66_{n}"]) / 1e9 for n in ("raw", "posterior_sd", "sd")
+        )
         text = (
             f"The raw c66 is {raw:.2f} GPa, from {int(fit['pick_used'].sum())} pick(s). Its "
             f"posterior SD is {posterior:.2f} GPa, and its total SD {total:.2f} GPa."

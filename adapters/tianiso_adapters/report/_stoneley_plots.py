@@ -12,7 +12,7 @@ from ._plots import BLUE, GREY, RED
 _GPA = 1e9
 
 
-def _band(panel: Axes, mean: xr.DataArray, sd: xr.DataArray, label: str) -> None:
+def _log_band(panel: Axes, mean: xr.DataArray, sd: xr.DataArray, label: str) -> None:
     md = mean["md"].values
     panel.fill_betweenx(md, mean - 2 * sd, mean + 2 * sd, color=BLUE, alpha=0.2, lw=0)
     # Markers, since a depth between two refused ones makes no line.
@@ -24,13 +24,13 @@ def plot_moduli(panel: Axes, result: xr.Dataset) -> Axes:
     md = result["md"].values
     panel.plot(result["c44"] / _GPA, md, color=GREY, lw=0.7, label="c44")
     panel.plot(result["c66_raw"] / _GPA, md, ".", color=RED, ms=2, label="Raw c66")
-    _band(panel, result["c66"] / _GPA, result["c66_sd"] / _GPA, "c66")
+    _log_band(panel, result["c66"] / _GPA, result["c66_sd"] / _GPA, "c66")
     panel.set_xlabel("Modulus (GPa)")
     return panel
 
 
 def plot_gamma(panel: Axes, result: xr.Dataset) -> Axes:
-    _band(panel, result["gamma"], result["gamma_sd"], "γ")
+    _log_band(panel, result["gamma"], result["gamma_sd"], "γ")
     panel.axvline(0, color=GREY, lw=0.6)
     panel.set_xlabel("Thomsen's γ")
     return panel

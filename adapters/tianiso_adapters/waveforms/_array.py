@@ -40,6 +40,7 @@ class Stored:
     read: Callable[[Array], Array]
     geometry: Geometry
     offsets: Array | None = None
+    close: Callable[[], None] | None = None
 
 
 class _Records(BackendArray):
@@ -59,18 +60,25 @@ class _Records(BackendArray):
         return records[..., key[1], :][..., key[2]]
 
 
-def _settle(name: str, stated: Geometry, found: Geometry) -> Geometry:
-    """What the user states, or else what the file does."""
+def _settle(name: str, stated: Geometry, found: Geometry) -> tuple[float, float, float]:
+    """What the user states, or else what the file does. No result needs the first offset."""
     flags = (("--first-offset-m", 1), ("--spacing-m", 1), ("--sample-us", 1e6))
     for (flag, factor), given, read in zip(flags, stated, found, strict=True):
         if given is not None and not (np.isfinite(given) and (given > 0 or flag == "--spacing-m")):
             raise InputError(f"{flag} cannot be {factor * given:g}.")
-        if given is not None and read is not None and not np.isclose(given, read, rtol=1e-3, atol=0):
+        if (
+            given is not None
+            and read is not None
+            and not np.isclose(given, read, rtol=1e-3, atol=0)
+        ):
             warn(f"{name}: {flag} is {factor * given:g}, where the file has {factor * read:g}.")
     both = Geometry(*(b if a is None else a for a, b in zip(stated, found, strict=True)))
     if missing := [flag for (flag, _), value in zip(flags[1:], both[1:], strict=True) if not value]:
-        raise InputError(f"{name} does not settle the array's geometry. Give {' and '.join(missing)}.")
-    return both
+        raise InputError(
+            f"{name} does not settle the array's geometry. Give {' and '.join(missing)}."
+        )
+    first, spacing, interval = (value or 0.0 for value in both)
+    return first, spacing, interval
 
 
 def as_dataset(stored: Stored, stated: Geometry, depth_shift: float) -> xr.Dataset:
@@ -84,15 +92,20 @@ def as_dataset(stored: Stored, stated: Geometry, depth_shift: float) -> xr.Datas
     if not md.size:
         raise InputError(f"{name} has no record with a depth.")
     if left := stored.md.size - md.size:
-        warn(f"{name}: {left} record(s) have no depth, or that of an earlier one, and are left out.")
+        warn(
+            f"{name}: {left} record(s) have no depth, or that of an earlier one, and are left out."
+        )
     data = indexing.LazilyIndexedArray(_Records(stored, known[rows]))
-    amplitude = xr.Variable(("md", "receiver", "time"), data, attrs("amplitude", long_name="pressure"))
+    amplitude = xr.Variable(
+        ("md", "receiver", "time"), data, attrs("amplitude", long_name="pressure")
+    )
     coords = {
         "md": ("md", md + depth_shift, attrs("md")),
         "receiver": ("receiver", stored.receivers, attrs("receiver")),
-        # Only the differences of the offsets reach a result.
-        "offset": ("receiver", (first or 0.0) + along, attrs("offset")),
+        "offset": ("receiver", first + along, attrs("offset")),
         "time": ("time", np.arange(stored.samples) * interval, attrs("time", long_name="time")),
     }
     about = {"source": str(stored.path), "channels": stored.channels}
-    return xr.Dataset({"amplitude": amplitude}, coords, about)
+    dataset = xr.Dataset({"amplitude": amplitude}, coords, about)
+    dataset.set_close(stored.close)
+    return dataset

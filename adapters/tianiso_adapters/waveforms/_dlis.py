@@ -73,7 +73,9 @@ def _depth_column(frame: Any) -> int | None:
     if "DEPTH" in text(frame.index_type).upper():
         return 0
     names = [text(channel.name).upper() for channel in frame.channels]
-    return next((k for k, name in enumerate(names) if name in ("TDEP", "DEPT", "DEPTH", "MD")), None)
+    return next(
+        (k for k, name in enumerate(names) if name in ("TDEP", "DEPT", "DEPTH", "MD")), None
+    )
 
 
 def _depths(file: Any, frame: Any, column: int) -> list[Array]:
@@ -126,7 +128,8 @@ def read_dlis(path: Path, channels: Sequence[str], depth_unit: str | None) -> li
             starts = np.cumsum([0, *(block.size for block in depths)])
             read = _Reader(manager, path.name, array, starts)
             records = (np.concatenate(depths) * metres, array.receivers, array.samples, read)
-            found.append(Stored(path, array.name, *records, array.geometry, array.offsets))
+            geometry = (array.geometry, array.offsets)
+            found.append(Stored(path, array.name, *records, *geometry, manager.close))
     if not found:
         raise InputError(f"{path.name} describes waveforms, but holds no record of them.")
     return found

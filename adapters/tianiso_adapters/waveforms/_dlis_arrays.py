@@ -19,7 +19,9 @@ _MOST_RECEIVERS, _LEAST_SAMPLES = 32, 64
 #: How a parameter's mnemonic and description, joined, name each part of the geometry.
 _FIRST_OFFSET = r"(transmitter|source).*receiver.*(offset|spacing|distance)|first.receiver.offset"
 _SPACING = r"^(?!.*(transmitter|source)).*receiver.(spacing|separation|interval)"
-_INTERVAL = r"^DSI[\dN] |(digiti[sz]|waveform|sonic).*(interval|period)|^\S+ sampl\w+ (interval|period)"
+_INTERVAL = (
+    r"^DSI[\dN] |(digiti[sz]|waveform|sonic).*(interval|period)|^\S+ sampl\w+ (interval|period)"
+)
 
 
 @dataclass(frozen=True)
@@ -146,8 +148,8 @@ def choose(file: str, arrays: list[Channels], wanted: Sequence[str]) -> list[Cha
     """The arrays of the names or numbers `wanted`, or else those that are plainly monopole."""
     if not arrays:
         raise InputError(
-            f"{file} holds no sonic array: no {LEAST_RECEIVERS} or more numbered waveform channels, "
-            "and no channel with a receiver axis. 'tianiso info' lists what it has."
+            f"{file} holds no sonic array: no {LEAST_RECEIVERS} or more numbered waveform "
+            "channels, and no channel with a receiver axis. 'tianiso info' lists what it has."
         )
     listing = "; ".join(f"{k}: {a.name} ({a.description})" for k, a in enumerate(arrays, 1))
     chosen: dict[int, Channels] = {}

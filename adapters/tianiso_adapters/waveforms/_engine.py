@@ -35,7 +35,10 @@ class DlisEngine(BackendEntrypoint):
             depth_unit=depth_unit,
             depth_shift_m=depth_shift_m,
         )
-        return only_array(arrays).drop_vars(drop_variables or [], errors="ignore")
+        whole = only_array(arrays)
+        dataset = whole.drop_vars(drop_variables or [], errors="ignore")
+        dataset.set_close(whole.close)
+        return dataset
 
     def guess_can_open(self, filename_or_obj: Any) -> bool:
         return _suffix(filename_or_obj) == ".dlis"

@@ -8,6 +8,7 @@ import xarray as xr
 from tianiso_plugin import InputError
 
 from .._files import PathLike, existing_file
+from .._text import is_las
 from ..segy._layout import is_segy
 from ._array import Geometry, as_dataset
 from ._dlis import is_dlis, read_dlis
@@ -43,10 +44,17 @@ def read_waveforms(
     file, names = existing_file(path), [channels] if isinstance(channels, str) else channels
     if is_dlis(file):
         arrays = read_dlis(file, names, depth_unit)
+    elif is_las(file):
+        raise InputError(
+            f"{file.name} is a LAS file, which holds no waveforms. To use its Stoneley slowness, "
+            "give it with --well alone."
+        )
     elif is_segy(file):
         interval = one_each(sample_interval_s, 1, "array")[0]
         options = {"receivers": receivers, "depth_byte": depth_byte}
-        arrays = [read_sonic_segy(file, sample_interval_s=interval, depth_unit=depth_unit, **options)]
+        arrays = [
+            read_sonic_segy(file, sample_interval_s=interval, depth_unit=depth_unit, **options)
+        ]
     else:
         raise InputError(f"{file.name} is neither DLIS (RP66 version 1) nor SEG-Y.")
     parts = (first_offset_m, spacing_m, sample_interval_s)
@@ -57,8 +65,8 @@ def read_waveforms(
 def only_array(arrays: Sequence[xr.Dataset]) -> xr.Dataset:
     if len(arrays) > 1:
         raise InputError(
-            f"{arrays[0].attrs['source']} holds {len(arrays)} arrays or passes, and only one can be "
-            "opened here. Choose it with --channels (channels= in Python), by its number in "
+            f"{arrays[0].attrs['source']} holds {len(arrays)} arrays or passes, and only one can "
+            "be opened here. Choose it with --channels (channels= in Python), by its number in "
             "'tianiso info', or read them all with read_waveforms."
         )
     return arrays[0]

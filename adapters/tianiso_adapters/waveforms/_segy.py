@@ -57,7 +57,9 @@ def read_sonic_segy(
 ) -> Stored:
     depth_bytes = (_ELEVATION, _SOURCE_DEPTH) if depth_byte is None else (depth_byte,)
     grouping = (_RECORD, _NUMBER_IN_RECORD, *depth_bytes)
-    traces = read_traces(path, sample_interval_s=sample_interval_s, header_bytes={*grouping, _SCALAR})
+    traces = read_traces(
+        path, sample_interval_s=sample_interval_s, header_bytes={*grouping, _SCALAR}
+    )
     words = {byte: traces[f"byte_{byte}"].values.astype(float) for byte in grouping}
     count = _receivers(path.name, words, receivers)
 
@@ -82,8 +84,8 @@ def read_sonic_segy(
     interval = float(np.ptp(traces["time"].values)) / max(traces.sizes["time"] - 1, 1)
     if sample_interval_s is None:
         warn(
-            f"{path.name}: the sample interval is read as {1e6 * interval:g} us. SEG-Y rounds it to "
-            "whole microseconds, and 1 % in it is 9 % in c66: confirm it with --sample-us."
+            f"{path.name}: the sample interval is read as {1e6 * interval:g} us. SEG-Y rounds it "
+            "to whole microseconds, and 1 % in it is 9 % in c66: confirm it with --sample-us."
         )
     return Stored(
         path,

@@ -8,7 +8,8 @@ import typer
 from . import _flags as f
 
 _WAVES, _FLUID, _REFUSAL, _FIT = "Reading waveforms", "Fluid and tool", "Refusal", "Inversion"
-_Numbers, _Texts = list[float] | None, list[str] | None
+_Numbers = list[float] | None
+_Texts = list[str] | None
 
 
 def waveform_reading(
