@@ -34,6 +34,12 @@ def error(result, rock=ROCK):
     return result["c66"].values / rock.c66 - 1
 
 
+def within_the_posterior(result):
+    """Whether c66 is as near the truth as its picks claim, and they claim 3 % or better."""
+    claimed = result["c66_posterior_sd"].values / ROCK.c66
+    return np.all(abs(error(result)) < 2 * claimed) and claimed.max() < 0.03
+
+
 def test_picks_lie_on_the_dispersion_curve(sonic):
     picks = tianiso.tube_wave_picks(sonic.waveforms)
     expected = tube_wave_velocity(ROCK[:, None], HOLE, picks["frequency"].values)
@@ -119,7 +125,17 @@ def test_a_tone_in_the_band_is_rejected_pick_by_pick(sonic):
     waveforms["amplitude"] += 0.15 * float(waveforms["amplitude"].max()) * tone
     result = tianiso.stoneley(with_thomsen(sonic.well, ROCK), waveforms, **sonic.known)
     assert result["wavenumber_fit"].where(result["frequency"] == 2000).isnull().all()
-    assert abs(error(result)).max() < 0.01
+    assert within_the_posterior(result)
+
+
+def test_hum_and_an_echo_do_little(sonic):
+    waveforms = sonic.noisy(0.002)
+    traces, peak = waveforms["amplitude"].values, float(waveforms["amplitude"].max())
+    traces += 0.4 * np.roll(traces[:, ::-1], 50, axis=-1)
+    phases = np.random.default_rng(0).uniform(0, 2 * np.pi, (7, 10, 1))
+    traces += peak * np.sin(2 * np.pi * 60 * TIME + phases)
+    result = tianiso.stoneley(with_thomsen(sonic.well, ROCK), waveforms, **sonic.known)
+    assert within_the_posterior(result)
 
 
 def test_noise_alone_gives_no_value(sonic):

@@ -39,7 +39,10 @@ def in_band(samples: int, step: float, band: tuple[float, float]) -> tuple[Array
 def band_spectra(records: Array, step: float, index: Array) -> Array:
     """The spectra of records. A trace with a missing sample is zero."""
     traces = np.where(np.isfinite(records).all(-1, keepdims=True), records, 0).astype(float)
-    traces -= traces.mean(-1, keepdims=True)
+    # Hum and road noise would leak into the band through the record's ends. A cosine transform
+    # sees no step there, and so can take out what lies below the band.
+    kept = np.sin(np.pi / 2 * np.clip(np.arange(traces.shape[-1]) / index[0] - 0.5, 0, 1)) ** 2
+    traces = fft.idct(fft.dct(traces, overwrite_x=True) * kept, overwrite_x=True)
     traces *= signal.windows.tukey(traces.shape[-1], 2 * _TAPER_S / (step * traces.shape[-1]))
     return np.asarray(fft.rfft(traces)[..., index].conj().swapaxes(-1, -2))
 
@@ -170,7 +173,8 @@ def tube_picks(
 
     `offset` must increase. Receivers are left out if they are dead, unlike their neighbours, or so
     far off that the record ends before the wave has passed. Picks are NaN where the wave is under
-    a tenth of its peak, or lost in noise. Their errors go inversely as their amplitudes.
+    a tenth of its peak, or lost in noise. Their errors go inversely as their amplitudes, unless
+    the noise at their own frequency says more.
     """
     index, frequency = in_band(records.shape[-1], step, band)
     spectra, omega, offset = (
@@ -196,5 +200,5 @@ def tube_picks(
     strength = divide(amplitude, np.max(amplitude * kept, -1, keepdims=True))
     kept &= strength >= 0.1
     best_sd = np.maximum(_BEST_PICK_SD, row_median(sd * strength, kept))
-    picks = (k, amplitude, divide(best_sd, strength))
+    picks = (k, amplitude, np.maximum(divide(best_sd, strength), sd))
     return Waves(*(np.where(kept, values, np.nan) for values in picks)), live

@@ -68,6 +68,11 @@ def from_leaky_p(
             traces = records.read(nearest[rows])
             found.append(leaky_picks(soft, traces, records.offset, records.step))
     if found and (speed := fluid_from_leaky_p(found, reference)):
+        if speed.sd > 0.005 * speed.velocity:
+            warn(
+                f"Leaky P gives the fluid's speed only as {speed.velocity:.0f} ± {speed.sd:.0f} "
+                "m/s. An isotropic interval (--isotropic-m) may do better."
+            )
         return speed
     if not sources:
         cause = "a slowness curve has no leaky P wave to give it"

@@ -42,8 +42,8 @@ def _opened(manager: CachingFileManager[Any], name: str) -> Iterator[Any]:
             yield manager.acquire()
     except InputError:
         raise
-    except (RuntimeError, EOFError, ValueError, AttributeError, IndexError) as error:
-        # dlisio leaves None for a channel that a frame names and the file lacks.
+    except (RuntimeError, EOFError, ValueError, AttributeError, LookupError, TypeError) as error:
+        # Damaged headers surface in dlisio as None, or as a code that it cannot look up.
         problem = re.search(r"Problem:\s*(.*)", str(error))
         cause = " ".join((problem[1] if problem else str(error)).split()).rstrip(".")
         raise InputError(f"{name} is damaged or cut short: {cause}. Get another copy.") from error
