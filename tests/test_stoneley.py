@@ -141,7 +141,7 @@ def test_hum_and_an_echo_do_little(sonic):
 def test_noise_alone_gives_no_value(sonic):
     noise = np.random.default_rng(1).normal(size=(100, 10, 200))
     well = logs(ROCK[np.zeros(100, int)], 0.108)
-    with pytest.warns(InputWarning, match="too few picks at 100"):
+    with pytest.warns(InputWarning, match=r"too few picks \(100\)"):
         tianiso.stoneley(well, as_waveforms(noise, well["md"], OFFSET, TIME), **sonic.known)
 
 

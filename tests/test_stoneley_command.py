@@ -5,6 +5,7 @@ import lasio
 import numpy as np
 import pandas as pd
 import pytest
+import segyio
 
 import tianiso_plugin as tianiso
 from sonic import Sonic, as_waveforms, logs, write_waveforms
@@ -56,6 +57,20 @@ def test_each_file_may_have_its_own_geometry(command, files):
     )  # fmt: skip
     assert done.summary["median_gamma"] == pytest.approx(0.15, abs=0.015)
     assert not any("no record shows" in warning for warning in done.summary["warnings"])
+
+
+def test_segy_gives_what_dlis_does(command, files, tmp_path):
+    (array,) = tianiso.read_waveforms(files["near"], spacing_m=0.1524, sample_interval_s=40e-6)
+    spec = segyio.spec()
+    spec.format, spec.samples, spec.tracecount = 5, 0.04 * np.arange(200), 32
+    with segyio.create(tmp_path / "waves.sgy", spec) as file:
+        for k, trace in enumerate(array["amplitude"].values.reshape(32, 200)):
+            file.header[k] = {41: -round(1000 * float(array["md"][k // 8])), 69: -1000}
+            file.trace[k] = trace
+    flags = ("--well", files["well"], *GEOMETRY, "--sample-us", 40, *FLUID, "--no-report")
+    segy, dlis = (command("stoneley", f, *flags) for f in (tmp_path / "waves.sgy", files["near"]))
+    assert segy.summary["flags"]["solved"] == 4
+    assert segy.summary["median_c66_gpa"] == dlis.summary["median_c66_gpa"]
 
 
 def test_the_picks_run_as_an_operator(command, files):

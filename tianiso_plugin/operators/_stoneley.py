@@ -205,7 +205,7 @@ def _what_to_calibrate(
 def _doubt_result(well: xr.Dataset, flag: Array) -> None:
     name, counts = label(well, "The well"), np.bincount(flag, minlength=len(Flag))
     if not counts[Flag.SOLVED]:
-        reasons = "; ".join(f"{REASONS[Flag(k)]} at {n}" for k, n in enumerate(counts) if n)
+        reasons = "; ".join(f"{REASONS[Flag(k)]} ({n})" for k, n in enumerate(counts) if n)
         warn(f"{name}: c66 is refused at every depth: {reasons}.")
     if counts[Flag.OUTLIER] > counts[Flag.SOLVED] / 4:
         warn(

@@ -46,7 +46,7 @@ REASONS = {
     Flag.PERMEABLE: "masked as permeable",
     Flag.VERY_SLOW: "very slow rock",
     Flag.FEW_PICKS: "too few picks",
-    Flag.OUTLIER: "outlier: a spike, or too slow or fast for an elastic rock",
+    Flag.OUTLIER: "a spike, or too slow or fast for an elastic rock",
     Flag.UNRESOLVED: "the tube wave does not resolve c66",
 }
 
