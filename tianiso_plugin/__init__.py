@@ -12,6 +12,7 @@ from ._readers import (
     read_tie,
     read_tops,
     read_velocity,
+    read_waveforms,
     read_wavelet,
 )
 from ._registry import VERSION as __version__
@@ -30,9 +31,13 @@ from .operators._gathers import combine_stacks
 from .operators._log_conditioning import condition_logs
 from .operators._logs import average_vpvs, elastic_logs, log_contrasts, trend_dpoisson
 from .operators._shear import ps_to_ss, ss_to_ps
+from .operators._stoneley import stoneley
+from .operators._stoneley_fit import stoneley_fit
+from .operators._stoneley_fluid import leaky_p_fluid_velocity
 from .operators._tie import tie
 from .operators._time_depth import two_way_time
 from .operators._vpvs import horizon_vpvs, ps_to_pp_time, register_ps
+from .operators._waveforms import tube_wave_picks
 
 __all__ = [
     "VOCABULARY",
@@ -54,6 +59,7 @@ __all__ = [
     "elastic_logs",
     "get_operator",
     "horizon_vpvs",
+    "leaky_p_fluid_velocity",
     "list_operators",
     "log_contrasts",
     "operator",
@@ -66,12 +72,16 @@ __all__ = [
     "read_tie",
     "read_tops",
     "read_velocity",
+    "read_waveforms",
     "read_wavelet",
     "register_ps",
     "ss_to_ps",
+    "stoneley",
+    "stoneley_fit",
     "super_gathers",
     "tie",
     "trend_dpoisson",
     "trim_statics",
+    "tube_wave_picks",
     "two_way_time",
 ]

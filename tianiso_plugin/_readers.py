@@ -1,6 +1,7 @@
 """The public face of the table readers, which live among the adapters."""
 
 import os
+from collections.abc import Sequence
 from typing import Literal, cast
 
 import xarray as xr
@@ -79,3 +80,36 @@ def read_wavelet(path: _Path) -> xr.Dataset:
 def read_tie(path: _Path) -> xr.Dataset:
     """Read what `avo` needs of a tie: the folder that `tianiso tie` wrote, or its tie.json."""
     return cast(xr.Dataset, adapter("read_tie")(path))
+
+
+def read_waveforms(
+    path: _Path,
+    *,
+    channels: str | Sequence[str] = (),
+    first_offset_m: float | Sequence[float] | None = None,
+    spacing_m: float | Sequence[float] | None = None,
+    sample_interval_s: float | Sequence[float] | None = None,
+    depth_unit: str | None = None,
+    depth_shift_m: float = 0.0,
+    receivers: int | None = None,
+    depth_byte: int | None = None,
+) -> list[xr.Dataset]:
+    """Read array-sonic waveforms lazily from DLIS or SEG-Y: a Dataset for each source or pass.
+
+    Each has `amplitude(md, receiver, time)` and `offset(receiver)`. `channels` chooses a DLIS's
+    arrays by the names or numbers that `tianiso info` lists; by default they are its monopole
+    ones. The geometry, once for all arrays or once for each, overrides the file's. `receivers`
+    and `depth_byte` say what the trace headers of a SEG-Y do not.
+    """
+    arrays: list[xr.Dataset] = adapter("read_waveforms")(
+        path,
+        channels=channels,
+        first_offset_m=first_offset_m,
+        spacing_m=spacing_m,
+        sample_interval_s=sample_interval_s,
+        depth_unit=depth_unit,
+        depth_shift_m=depth_shift_m,
+        receivers=receivers,
+        depth_byte=depth_byte,
+    )
+    return arrays

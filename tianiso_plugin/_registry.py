@@ -22,7 +22,7 @@ class Description:
     """What the listing, `tianiso run` and the reference say of an operator.
 
     `inputs` maps each argument that takes a Dataset to the kind of file that holds one:
-    "seismic", "logs", "checkshots", "deviation", "tops" or "velocity".
+    "seismic", "logs", or the name of a reader without its `read_`, such as "checkshots".
     """
 
     summary: str

@@ -161,6 +161,43 @@ _CONVERTED = (
     Quantity("ps_misfit", "1", "RMS misfit over the PS gather", symbol="PS misfit"),
     Quantity("trim_shift", "s", "time by which a sample was moved up"),
 )
+_TUBE_WAVE = (
+    Quantity(
+        "tube_velocity", "m/s", "tube-wave (Stoneley) speed", "VST", "M/S", "Vst",
+        _words("DTST DT_ST DTSTON DTSTONELEY VST"), limits=(100, 10_000), typical=(600, 2000),
+    ),
+    Quantity("c44", "Pa", "stiffness c44", "C44", "GPA", "c44"),
+    Quantity("c66", "Pa", "stiffness c66", "C66", "GPA", "c66"),
+    Quantity("c66_sd", "Pa", "standard deviation of stiffness c66", "C66_SD", "GPA", "c66"),
+    Quantity("gamma_sd", "1", "standard deviation of Thomsen's gamma", "TH_GAMMA_SD", "", "γ"),
+    Quantity("frequency", "Hz", "frequency"),
+    Quantity("c66_raw", "Pa", "c66 before smoothing", "C66_RAW", "GPA", "Raw c66"),
+    Quantity(
+        "c66_posterior_sd", "Pa", "standard deviation of c66 from picks and prior alone",
+        "C66_POST_SD", "GPA", "c66, posterior",
+    ),
+    Quantity(
+        "c66_flag", "1",
+        "0 solved, 1 no data, 2 missing log, 3 washout, 4 permeable, 5 very slow, 6 few picks, "
+        "7 outlier, 8 unresolved", "C66_FLAG", "", "Flag",
+    ),
+    Quantity("shear_anisotropy", "%", "S-wave anisotropy", "S_ANISO", "%"),
+    Quantity("c66_error", "Pa", "standard deviation of c66 from each cause"),
+    Quantity("assumed", "SI", "rock, prior c66, fluid and hole that the inversion assumed"),
+    Quantity("receiver", "1", "receiver number"),
+    Quantity("receiver_used", "1", "whether the picks rest on the receiver"),
+    Quantity("wavenumber", "rad/m", "wavenumber of the tube wave"),
+    Quantity("wavenumber_sd", "rad/m", "standard deviation of the wavenumber"),
+    Quantity("wavenumber_fit", "rad/m", "fitted wavenumber, at the picks that were used"),
+    Quantity("wave_amplitude", "1", "RMS spectral amplitude over the array"),
+    Quantity("wave_attenuation", "1/m", "attenuation along the array, in nepers"),
+    Quantity("picked_velocity", "m/s", "phase velocity of a pick"),
+    Quantity("picked_velocity_sd", "m/s", "standard deviation of a pick's phase velocity"),
+    Quantity("pick_used", "1", "whether the fit rests on the pick"),
+    Quantity("sensitivity", "1", "relative change in wavenumber over that in a modulus"),
+    Quantity("cost", "1", "term of the inversion's cost"),
+    Quantity("leaky_fluid_velocity", "m/s", "fluid speed that a leaky P pick gives"),
+)  # fmt: skip
 
 _CONTRASTS = (
     Quantity("dvp", "1", "contrast in P-wave speed", "DVP_VP", "", "Δα/α"),
@@ -189,6 +226,7 @@ def _variant(base: Quantity, suffix: str, las_suffix: str, long_name: str) -> Qu
 
 def _quantities() -> Iterator[Quantity]:
     yield from (*_AXES, *_MEASURED, *_DERIVED, *_TIE, *_CONVERTED, *_CONTRASTS, *_AVO_TERMS)
+    yield from _TUBE_WAVE
     for base in (*_CONTRASTS, *_AVO_TERMS):
         yield _variant(base, "_sd", "", "standard deviation of the {}")
     for base in _CONTRASTS:

@@ -20,6 +20,7 @@ from ..segy._samples import FORMATS, IEEE
 from ..segy._scan import likely_format
 from ..segy._survey import SURVEYED_TRACES, as_flags, header_words, likely_bytes
 from ..tables._parse import read_table
+from ..waveforms._dlis import describe_dlis, is_dlis
 from ._inputs import read
 from .usage._flags import segy_reading
 
@@ -28,6 +29,8 @@ def run(flags: Flags) -> None:
     path = existing_file(flags.file)
     if is_las(path):
         _las(path, flags)
+    elif is_dlis(path):
+        _say(describe_dlis(path))
     elif is_segy(path):
         _segy(path, flags)
     else:

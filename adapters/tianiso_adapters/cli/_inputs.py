@@ -11,6 +11,8 @@ import xarray as xr
 import tianiso_plugin as tianiso
 from tianiso_plugin import InputError
 
+from ..waveforms._read import only_array
+from ._waveforms import read_arrays
 from .usage._flags import segy_reading, velocity_reading
 
 _T = TypeVar("_T")
@@ -68,6 +70,8 @@ def read(kind: str, path: Path, flags: Flags) -> xr.Dataset:
         case "horizon" | "wavelet" | "tie":
             found: xr.Dataset = getattr(tianiso, f"read_{kind}")(path)
             return found
+        case "waveforms":
+            return only_array(read_arrays([path], flags))
     raise InputError(f"There is no reader for an input of the kind {kind!r}.")
 
 

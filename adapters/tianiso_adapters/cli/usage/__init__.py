@@ -8,6 +8,7 @@ import inspect
 from collections.abc import Callable
 
 from . import _flags as f
+from ._borehole import stoneley, waveform_reading
 from ._general import demo, info, logs, operators, run
 from ._seismic import avo, converted_waves, placed_well, tie, vpvs
 
@@ -17,11 +18,12 @@ COMMANDS: dict[Callable[..., None], tuple[Callable[..., None], ...]] = {
     demo: (f.output,),
     info: (f.las_reading, f.segy_reading),
     operators: (),
-    run: (f.output, f.velocity_reading, *_READING),
+    run: (f.output, f.velocity_reading, waveform_reading, *_READING),
     logs: (f.output, f.well_timing, f.table_reading, f.las_reading),
     tie: (f.output, placed_well, f.well_timing, *_READING),
     avo: (f.output, placed_well, f.well_timing, converted_waves, f.velocity_reading, *_READING),
     vpvs: (f.output, placed_well, f.well_timing, converted_waves, *_READING),
+    stoneley: (f.output, waveform_reading, f.las_reading),
 }
 
 

@@ -15,7 +15,7 @@ def demo(output: f.Output = Path("demo")) -> None:
 
 
 def info(
-    file: Annotated[Path, typer.Argument(help="A SEG-Y file, a LAS file or a table.")],
+    file: Annotated[Path, typer.Argument(help="A SEG-Y, LAS or DLIS file, or a table.")],
 ) -> None:
     """Print what a file holds, and the header bytes that look right."""
 
