@@ -82,7 +82,9 @@ def test_linear_forms_are_the_first_order_of_the_exact_ones(rock, change, angle)
 @given(rocks, changes)
 def test_attribute_weights_are_the_derivatives_of_the_contrasts(rock, change):
     for name, exact in physics.contrasts(rock, changed(rock, 1e-6 * change)).items():
-        assert attribute_weights(name, rock.vpvs) @ change == pytest.approx(1e6 * exact, abs=1e-3)
+        assert attribute_weights(name, rock.vpvs)[:3] @ change == pytest.approx(
+            1e6 * exact, abs=1e-3
+        )
 
 
 def test_signs_follow_aki_and_richards():

@@ -136,3 +136,14 @@ def test_ps_helps_at_the_well_and_does_no_harm_below_the_gas(command, shared, na
     for xlines, factor in ((slice(0, 4), 0.95), (slice(4, 8), 1)):
         error, covered = survey.misses(joint, "dvs", xlines)
         assert error <= factor * survey.misses(alone, "dvs", xlines)[0] and covered >= 0.85
+
+
+def test_anisotropy_is_taken_out_of_the_vti_survey(command, shared):
+    survey = Survey(shared / "known/survey-vti")
+    flags = ["avo", survey.folder / "pp.sgy", *survey.well, "--calibrated", "--no-report"]
+    runs = [
+        command(*flags, *more) for more in (["--isotropic"], [], ["--ps", survey.folder / "ps.sgy"])
+    ]
+    for name in ("dpoisson", "dlambda", "dkappa"):
+        plain, found, joint = (survey.misses(done, name)[0] for done in runs)
+        assert joint <= found <= min(0.3, 0.75 * plain), name

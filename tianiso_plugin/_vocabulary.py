@@ -208,6 +208,10 @@ _CONTRASTS = (
     Quantity("dkappa", "1", "contrast in bulk modulus", "DK_K", "", "Δκ/κ"),
     Quantity("dmu", "1", "contrast in shear modulus", "DMU_MU", "", "Δμ/μ"),
 )
+_VTI_CONTRASTS = (
+    Quantity("depsilon", "1", "change in Thomsen's epsilon", "DEPS", "", "Δε"),
+    Quantity("ddelta", "1", "change in Thomsen's delta", "DDELTA", "", "Δδ"),
+)
 _AVO_TERMS = (
     Quantity("intercept", "1", "AVO intercept", symbol="Intercept"),
     Quantity("gradient", "1", "AVO gradient", symbol="Gradient"),
@@ -225,11 +229,20 @@ def _variant(base: Quantity, suffix: str, las_suffix: str, long_name: str) -> Qu
 
 
 def _quantities() -> Iterator[Quantity]:
-    yield from (*_AXES, *_MEASURED, *_DERIVED, *_TIE, *_CONVERTED, *_CONTRASTS, *_AVO_TERMS)
+    yield from (
+        *_AXES,
+        *_MEASURED,
+        *_DERIVED,
+        *_TIE,
+        *_CONVERTED,
+        *_CONTRASTS,
+        *_VTI_CONTRASTS,
+        *_AVO_TERMS,
+    )
     yield from _TUBE_WAVE
-    for base in (*_CONTRASTS, *_AVO_TERMS):
+    for base in (*_CONTRASTS, *_VTI_CONTRASTS, *_AVO_TERMS):
         yield _variant(base, "_sd", "", "standard deviation of the {}")
-    for base in _CONTRASTS:
+    for base in (*_CONTRASTS, *_VTI_CONTRASTS):
         yield _variant(base, "_bandlimited", "_BL", "{} of the logs, in the seismic band")
         yield _variant(base, "_seismic", "_SEIS", "{} from the seismic")
         yield _variant(base, "_seismic_sd", "_SEIS_SD", "standard deviation of the seismic {}")
@@ -238,6 +251,7 @@ def _quantities() -> Iterator[Quantity]:
 VOCABULARY: Mapping[str, Quantity] = MappingProxyType({q.name: q for q in _quantities()})
 
 CONTRASTS = tuple(q.name for q in _CONTRASTS)
+VTI_CONTRASTS = tuple(q.name for q in _VTI_CONTRASTS)
 AVO_ATTRIBUTES = CONTRASTS + tuple(q.name for q in _AVO_TERMS)
 
 #: The dimensions of seismic that say where a gather is, and those that run across one.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array, divide
-from ..physics._reflectivity import ps_rows
-from ._avo import COVARIANCE, MEAN, MISFIT, PLANES, WITH_ERROR, Estimator, corrected
+from ._avo import Estimator, corrected
 from ._filters import Bank
+from ._linear import Background
 from ._registration import Match, Mover, Warp, Warper, stack
 from ._wavelet import mean_frequency
 
@@ -74,10 +74,10 @@ class Converter:
         return moved, warps
 
 
-def predicted_ps(planes: Array, angles: Array, vpvs: Array) -> Array:
+def predicted_ps(planes: Array, angles: Array, background: Background) -> Array:
     """The PS gathers (..., trace, time) of a posterior's mean."""
-    rows = ps_rows(np.sin(np.radians(angles)), vpvs)
-    return np.asarray(np.einsum("...xti,...ti->...xt", rows, planes[..., MEAN]))
+    rows = background.rows("ps", np.sin(np.radians(angles)))
+    return np.asarray(np.einsum("...xti,...ti->...xt", rows, planes[..., : rows.shape[-1]]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,39 +89,27 @@ class JointEstimator:
         return replace(self, estimator=self.estimator.using(**changes))
 
     def __call__(
-        self, pp: Array, pp_angles: Array, ps: Array, ps_angles: Array, start: Array, vpvs: Array
+        self, pp: Array, pp_angles: Array, ps: Array, ps_angles: Array, start: Array
     ) -> Array:
         """The planes of `Estimator.invert`, and then `PS_PLANES`."""
-        alone = self.estimator.using(waves=self.estimator.waves[:1], damping=None)(
-            pp, pp_angles, vpvs
-        )
-        moved, warps = self.converter.each(
-            ps, ps_angles, predicted_ps(alone, ps_angles, vpvs), start
-        )
-        joint = self.estimator.invert([pp, moved], [pp_angles, ps_angles], vpvs)
+        both, converter = self.estimator, self.converter
+        alone = both.using(waves=both.waves[:1], damping=None)(pp, pp_angles)
+        guide = predicted_ps(alone, ps_angles, both.background)
+        moved, warps = converter.each(ps, ps_angles, guide, start)
+        planes = both.invert([pp, moved], [pp_angles, ps_angles])
 
-        # An error in the registration turns PS's phase, so what it adds to PP is partly false.
-        warper, count = self.converter.warper, np.isfinite(moved).sum(axis=-2)
-        turn = (
-            2
-            * np.pi
-            * mean_frequency(warper.wavelet, 1)
-            * warps[..., 1]
-            / np.gradient(start, axis=-1)
-        )
-        weight = np.clip((warps[..., 2] - _DOUBTED) / (_BELIEVED - _DOUBTED), 0, 1)
-        weight = np.where(count > 0, weight / (1 + (turn / _HARMFUL_TURN) ** 2), 0)
-        planes = joint
-        if self.estimator.damping is None:
-            covered = self.converter.match.covered if self.converter.match else 1
-            share = np.empty((*weight.shape, PLANES))
-            share[..., MEAN] = share[..., MISFIT, None] = weight[..., None]
-            share[..., COVARIANCE] = share[..., WITH_ERROR] = (
-                _CREDIT * covered * weight * (2 - weight)
-            )[..., None]
-            planes = alone + share * (joint - alone)
-        else:
-            weight = (count > 0) * 1.0
-        squares = np.nansum((moved - predicted_ps(planes, ps_angles, vpvs)) ** 2, axis=-2)
-        more = np.concatenate([warps, np.stack([weight, np.sqrt(divide(squares, count))], -1)], -1)
-        return np.concatenate([planes, more], axis=-1, dtype=np.float32)
+        count = np.isfinite(moved).sum(axis=-2)
+        weight = (count > 0) * 1.0
+        if both.damping is None:
+            # An error in the registration turns PS's phase, so what it adds is partly false.
+            late = warps[..., 1] / np.gradient(start, axis=-1)
+            turn = 2 * np.pi * mean_frequency(converter.warper.wavelet, 1) * late
+            belief = np.clip((warps[..., 2] - _DOUBTED) / (_BELIEVED - _DOUBTED), 0, 1)
+            weight = np.where(count > 0, belief / (1 + (turn / _HARMFUL_TURN) ** 2), 0)
+            covered, at = converter.match.covered if converter.match else 1, both.planes
+            share = np.repeat(weight[..., None], planes.shape[-1], axis=-1)
+            share[..., at.count : at.misfit] *= (_CREDIT * covered * (2 - weight))[..., None]
+            planes = alone + share * (planes - alone)
+        squares = np.nansum((moved - predicted_ps(planes, ps_angles, both.background)) ** 2, -2)
+        more = np.stack([weight, np.sqrt(divide(squares, count))], axis=-1)
+        return np.concatenate([planes, warps, more], axis=-1, dtype=np.float32)

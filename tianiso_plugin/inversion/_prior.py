@@ -1,14 +1,16 @@
 """What rocks do: the covariance of their contrasts, and how far from linear they reflect."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import linalg
 
 from .._arrays import Array, rms
 from ..physics._contrasts import attribute_weights
-from ..physics._reflectivity import ROWS, SLOPE_POWER
+from ..physics._reflectivity import SLOPE_POWER
 from ..physics._rock import GARDNER_EXPONENT, MUDROCK_SLOPE
+from ._linear import Background
 from ._wavelet import independent_samples
 from ._well import TimeLogs
 
@@ -29,7 +31,7 @@ _TEST_ANGLE_DEG = 30.0
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """The covariance of (Δα/α, Δβ/β, Δρ/ρ), and the errors of linearisation.
+    """The covariance of the unknowns, and the errors of linearisation.
 
     `gradient_error` is a standard deviation. Each attribute that depends on Vp/Vs has a pair of
     `errors`: what goes with one standard deviation of the gradient's error, and the rest, as a
@@ -43,10 +45,12 @@ class Prior:
     errors: Mapping[str, tuple[float, float]]
     ps_error: tuple[float, float] = (0.0, 0.0)
 
-    def slope_errors(self, vpvs: Array, mode: str) -> Array:
+    def slope_errors(self, background: Background, mode: str) -> Array:
         """`Wave.error`, by (time, 2). Vp/Vs enters the slope of PP squared, and of PS once."""
-        power, sine = SLOPE_POWER[mode], np.array([0, 0.01])
-        weights = np.diff(ROWS[mode](sine, np.nanmedian(vpvs)), axis=0)[0] / sine[1] ** power
+        power, sine = SLOPE_POWER[mode], np.array([[0], [0.01]])
+        weights = (
+            np.nanmedian(np.diff(background.rows(mode, sine), axis=0)[0], 0) / sine[1] ** power
+        )
         assumed = _ASSUMED_IN_GRADIENT * power / 2 * np.sqrt(weights @ self.covariance @ weights)
         measured = np.array([self.gradient_error, 0] if mode == "pp" else self.ps_error)
         elsewhere = max(assumed, np.hypot(*measured)) * np.array([mode == "pp", mode == "ps"])
@@ -77,26 +81,36 @@ def well_prior(
     wavelet: Array,
     time: Array,
     vp: Array,
-    vpvs: Array,
+    background: Background,
 ) -> Prior:
-    """The prior from a well's band-limited `contrasts`, about the background `vp` and `vpvs`.
+    """The prior from a well's band-limited `contrasts`, about `vp` and the `background`.
 
     A well with no interval of P, S and density together gives only the size of the trends.
     """
-    linear = np.column_stack([contrasts["dvp"], contrasts["dvs"], contrasts["drho"]])
+    linear, vpvs = (
+        np.column_stack([contrasts[name] for name in background.unknowns]),
+        background.vpvs,
+    )
     logged = np.isfinite(linear).all(axis=1)
     samples = independent_samples(wavelet, int(logged.sum()))
+    # No trend ties anisotropy to the speeds, so it is given its own size and no more.
+    own = np.fmax([rms(column) for column in linear.T[3:]], 0.1 * rms(contrasts["dvp"])) ** 2
     if samples < _TREND_SAMPLES:
-        return trend_prior(rms(contrasts["dvp"]), vpvs)
+        found = trend_prior(rms(contrasts["dvp"]), vpvs)
+        return replace(found, covariance=linalg.block_diag(found.covariance, *own))
     measured = linear[logged].T @ linear[logged] / logged.sum()
-    trends = trend_prior(np.sqrt(measured[0, 0]), vpvs[logged]).covariance
+    trends = linalg.block_diag(trend_prior(np.sqrt(measured[0, 0]), vpvs[logged]).covariance, *own)
     covariance = (samples * measured + _TREND_SAMPLES * trends) / (samples + _TREND_SAMPLES)
+    covariance[3:, 3:] += np.diag(logs.doubt**2 * own)
 
     sine = np.sin(np.radians(_TEST_ANGLE_DEG))
     in_gradient, in_ps = (
-        (logs.synthetic(sine / vp, wavelet, time, mode) - np.sum(rows(sine, vpvs) * linear, axis=1))
-        / sine ** SLOPE_POWER[mode]
-        for mode, rows in ROWS.items()
+        (
+            logs.synthetic(sine, vp, wavelet, time, mode)
+            - np.sum(background.rows(mode, sine) * linear, axis=1)
+        )
+        / sine**power
+        for mode, power in SLOPE_POWER.items()
     )
     gradient_error, errors = rms(in_gradient), {}
 
@@ -107,7 +121,9 @@ def well_prior(
         return shared, rms(error[known] - shared * unit)
 
     for name in _ASSUMED_ERRORS:
-        error = contrasts[name] - np.sum(attribute_weights(name, vpvs) * linear, axis=1)
+        error = contrasts[name] - np.sum(
+            attribute_weights(name, vpvs)[:, :3] * linear[:, :3], axis=1
+        )
         size = rms(contrasts[name][np.isfinite(error)])
         # Rocks of one Vp/Vs have no Δσ/σ to measure a relative error against.
         if size > 0.01 * np.sqrt(measured[0, 0]):

@@ -8,7 +8,11 @@ from .._arrays import Array, advancing, bridge, rms
 from ..physics._contrasts import contrasted_properties, relative_change
 from ..physics._reflectivity import zoeppritz
 from ..physics._rock import Rock
+from ..physics._stiffness import Moduli
+from ..physics._vti_reflectivity import at_slowness, horizontal_slowness, scaled_rock
 from ..physics._wavelets import convolve
+from ._background import smooth
+from ._linear import UNKNOWNS
 
 #: A gap in a log shorter than this is bridged without remark: the seismic cannot see it.
 _UNSEEN_GAP_S = 0.01
@@ -22,16 +26,21 @@ POOR_MATCH = 0.5
 
 @dataclass(frozen=True, eq=False)
 class TimeLogs:
-    """Logs against increasing time: PP, or PS."""
+    """Logs against increasing time: PP, or PS. `thomsen` is (ε, δ), if the well has them, and
+    `doubt` is their uncertainty over their size."""
 
     twt: Array
     rock: Rock
+    thomsen: Array | None = None
+    doubt: float = 0.0
 
     @classmethod
-    def along(cls, twt: Array, rock: Rock) -> "TimeLogs":
+    def along(
+        cls, twt: Array, rock: Rock, thomsen: Array | None = None, doubt: float = 0.0
+    ) -> "TimeLogs":
         """Keep the samples at which the well goes downwards."""
         down = advancing(twt)
-        return cls(twt[down], rock[down])
+        return cls(twt[down], rock[down], None if thomsen is None else thomsen[:, down], doubt)
 
     def covers(self, values: Array, time: Array) -> Array:
         """Mark the times at which a log was measured."""
@@ -62,17 +71,48 @@ class TimeLogs:
             filled = bridge(self.twt, values)
             trace = self._trace(relative_change(filled[:-1], filled[1:]), wavelet, time)
             found[name] = np.where(self.covers(values, time), trace, np.nan)
+        for name, values in zip(
+            UNKNOWNS[3:], () if self.thomsen is None else self.thomsen, strict=False
+        ):
+            trace = self._trace(np.diff(bridge(self.twt, values)), wavelet, time)
+            found[name] = np.where(self.covers(values, time), trace, np.nan)
         return found
 
-    def synthetic(self, slowness: Array, wavelet: Array, time: Array, mode: str = "pp") -> Array:
-        """The trace of exact coefficients, for a horizontal slowness given at each time."""
+    def smooth_thomsen(self, time: Array) -> Array | None:
+        """The background's (ε, δ) at evenly spaced times. Beyond the logs it stays as it was."""
+        if self.thomsen is None:
+            return None
+        step = time[1] - time[0]
+        own = np.arange(self.twt[0], self.twt[-1] + step, step)
+        found = [smooth(self.sampled(values, own), step) for values in self.thomsen]
+        return np.array([np.interp(time, own[np.isfinite(x)], x[np.isfinite(x)]) for x in found])
+
+    def synthetic(
+        self, sine: Array | float, vp: Array, wavelet: Array, time: Array, mode: str = "pp"
+    ) -> Array:
+        """The trace of exact coefficients, for the sine of the angle in the background `vp`."""
         whole = self.rock.vp * self.rock.vs * self.rock.rho * 0
         logs = (self.rock.vp, self.rock.vs, self.rock.rho)
         rock = Rock(*(bridge(self.twt, log + whole) for log in logs))
+        # The P speed at an angle hardly depends on Vp/Vs.
+        slowness = horizontal_slowness(sine + 0 * vp, vp, np.array(2.0), self.smooth_thomsen(time))
+        slowness, across = np.interp(self.twt[1:], time, slowness), rock.vp
+        if self.thomsen is not None:
+            known = np.isfinite(self.thomsen)
+            held = np.array(
+                [
+                    np.interp(self.twt, self.twt[k], x[k])
+                    for x, k in zip(self.thomsen, known, strict=True)
+                ]
+            )
+            across = rock.vp * np.sqrt(1 + 2 * held[0])
         # A thin fast streak must not go critical: the wave is far longer than it is thick.
-        limit = 0.9 / np.fmax(rock.vp[:-1], rock.vp[1:])
-        sine = np.minimum(np.interp(self.twt[1:], time, slowness), limit) * rock.vp[:-1]
-        exact = zoeppritz(rock[:-1], rock[1:], np.degrees(np.arcsin(sine)))
+        slowness = np.minimum(slowness, 0.9 / np.fmax(across[:-1], across[1:]))
+        if self.thomsen is None:
+            exact = zoeppritz(rock[:-1], rock[1:], np.degrees(np.arcsin(slowness * rock.vp[:-1])))
+        else:
+            moduli = np.array(scaled_rock(rock.vp, rock.vpvs, held, rock.rho))
+            exact = at_slowness(Moduli(*moduli[:, :-1]), Moduli(*moduli[:, 1:]), slowness)
         return self._trace(getattr(exact, mode).real, wavelet, time)
 
     def _trace(self, spikes: Array, wavelet: Array, time: Array) -> Array:

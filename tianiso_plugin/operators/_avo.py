@@ -16,10 +16,10 @@ from ..inversion._registration import Warper
 from ..inversion._wavelet import mean_frequency
 from ..inversion._well import TimeLogs
 from . import _gathers as layout
-from ._avo_volumes import OUTPUTS, PS_OUTPUTS, lazy_planes, volumes
+from ._avo_volumes import OUTPUTS, PS_OUTPUTS, VTI_OUTPUTS, lazy_volumes
 from ._background import background_vp, gather_angles
 from ._calibration import Calibration, calibrate, resolution
-from ._logs import missing_logs, well_rock
+from ._logs import missing_logs, time_logs, without_anisotropy
 from ._ps_calibration import calibrate_ps, ps_angles
 from ._ps_times import DEFAULT_WARP_S, check_warp, first_registration
 from ._sample import Sample, read_sample
@@ -42,7 +42,7 @@ from ._tying import Tied, can_tie, tie_filters, tied_ps, use_tie
             "ps_tie": "tie",
             "registration": "seismic",
         },
-        OUTPUTS + PS_OUTPUTS,
+        OUTPUTS + VTI_OUTPUTS + PS_OUTPUTS,
     )
 )
 def avo(
@@ -62,6 +62,7 @@ def avo(
     auto_tie: bool = True,
     vp_m_s: float | None = None,
     vpvs: float | None = None,
+    isotropic: bool = False,
     signal_to_noise: float | None = None,
     horizons: xr.Dataset | None = None,
     registration: xr.Dataset | None = None,
@@ -82,12 +83,15 @@ def avo(
       `scale` gives the PP amplitude of a unit coefficient; a negative one reverses the polarity.
     - `velocity`, from `read_velocity`, or one speed `vp_m_s`, turns offsets into angles in place
       of the well's velocities. `vpvs` states the background ratio in place of the well's.
+    - If the well has `epsilon` and `delta`, rays and reflections are those of VTI rock, and
+      `depsilon` and `ddelta` are solved for too. `isotropic` turns that off.
     - `angles_deg` is the range of the P wave's angles to use, 0 to 40 by default.
     - `signal_to_noise`, the RMS of the stack over that of one trace's noise, replaces the
       measured noise.
     - `ps` are PS gathers in PS time. They are registered by the well and `horizons`, from
       `horizon_vpvs`, or by `registration`, and then warped by at most `max_warp_s` of PP time.
-    - `method` "cubic" is that of Stewart, Zhang and Guthoff, with their ε as `damping`.
+    - `method` "cubic" is that of Stewart, Zhang and Guthoff, with their ε as `damping`. It is
+      isotropic.
 
     Each attribute has the attrs `resolution` and `resolution_without_trends`, the fractions of
     its prior variance that the data remove, and `comes_from`, which puts those in words.
@@ -100,6 +104,7 @@ def avo(
     _check(locals())
     logs = route = tied = None
     if well is not None:
+        well = without_anisotropy(well) if isotropic or method == "cubic" else well
         tied = Tied(timed(well, checkshots, deviation))
         automatic = auto_tie and not calibrated and scale is None
         if tie is not None or (automatic and can_tie(amplitude, tied.well, at)):
@@ -131,7 +136,7 @@ def avo(
         signal_to_noise=signal_to_noise,
     )
     estimator: posterior.Estimator | JointEstimator = found.estimator
-    sampled: tuple[Array, ...] = (sample.amplitudes / found.scale, sample.angles, sample.vpvs)
+    sampled: tuple[Array, ...] = (sample.amplitudes / found.scale, sample.angles)
     amplitude = layout.in_whole_gathers(amplitude)
     inputs = [amplitude, gather_angles(amplitude, vp)]
 
@@ -152,7 +157,7 @@ def avo(
                 placed=placed,
             )
             well, about = tied.well, about | tied.attrs
-        start = first_registration(amplitude, well, sample.vpvs, horizons, registration)
+        start = first_registration(amplitude, well, sample.background.vpvs, horizons, registration)
         chunked = layout.chunked_like(shear, amplitude)
         angles = ps_angles(chunked, vp, sample, None if vpvs else well)
         converter = Converter(
@@ -167,11 +172,9 @@ def avo(
         estimator = estimator.using(damping=damping if method == "cubic" else None)
         inputs, about = [*inputs, chunked, angles, start], about | figures
 
-    planes = lazy_planes(estimator, inputs, sample.vpvs, found.scale, correction)
-    result = volumes(planes, layout.stack_coords(amplitude), sample.vpvs, found, calibrated)
-    resolved = resolution(
-        lambda prior: estimator.using(prior=prior)(*sampled), found, sample.vpvs, AVO_ATTRIBUTES
-    )
+    result = lazy_volumes(estimator, inputs, found, correction, calibrated)
+    names = AVO_ATTRIBUTES + sample.background.unknowns[3:]
+    resolved = resolution(lambda prior: estimator.using(prior=prior)(*sampled), found, names)
     for name, (full, alone) in resolved.items():
         result[name].attrs.update(
             resolution=full, resolution_without_trends=alone, comes_from=_verdict(full, alone)
@@ -190,14 +193,18 @@ def _recorded(
 ) -> xr.Dataset:
     """Add the background and the calibration, from which the fit can be made again."""
     time = sample.time
-    result.coords["background_vpvs"] = ("time", sample.vpvs, attrs("background_vpvs"))
+    result.coords["background_vpvs"] = ("time", sample.background.vpvs, attrs("background_vpvs"))
+    if sample.background.thomsen is not None:
+        for name, values in zip(("epsilon", "delta"), sample.background.thomsen, strict=True):
+            result.coords[f"background_{name}"] = ("time", values, attrs(name))
     if vp is not None:
         seen = vp.data[..., -time.size :]
         result.coords["background_vp"] = ((*vp.dims[:-1], "time"), seen, attrs("background_vp"))
-        if vp.sizes["ray_time"] > time.size:
-            result.coords["ray_vp"] = vp.drop_attrs().assign_attrs(attrs("ray_vp"))
+        if vp.sizes["ray_time"] > time.size or "ray_epsilon" in vp.coords:
+            result.coords["ray_vp"] = vp.assign_attrs(attrs("ray_vp"))
     about: dict[str, Any] = {
         "amplitude_scale": found.scale,
+        "anisotropic": int(sample.background.thomsen is not None),
         "angles_deg": list(found.estimator.angle_range),
         "window_s": time[found.window][[0, -1]].tolist(),
         "frequency_hz": mean_frequency(found.wavelet, sample.interval),
@@ -244,8 +251,8 @@ def _check(given: dict[str, Any]) -> None:
 
 
 def _time_logs(well: xr.Dataset) -> TimeLogs:
-    rock, name = well_rock(well), label(well, "The well")
-    logs = TimeLogs.along(well["twt"].values, rock)
+    logs, name = time_logs(well), label(well, "The well")
+    rock = logs.rock
     if np.isfinite(logs.rock.vp).sum() < 2:
         raise InputError(f"{name} has no P-wave log. Name its curve with --curve vp=MNEMONIC.")
     if np.isnan(rock.vp * rock.vs * rock.rho).all():

@@ -7,13 +7,13 @@ import xarray as xr
 
 from .._errors import InputError, warn
 from .._registry import Description, operator
-from .._vocabulary import CONTRASTS, attrs
+from .._vocabulary import CONTRASTS, VTI_CONTRASTS, attrs
 from ..inversion._avo import corrected, usable_sines
-from ..inversion._well import POOR_MATCH, TimeLogs, correlation, delayed
-from ..physics._reflectivity import pp_rows
+from ..inversion._linear import Background
+from ..inversion._well import POOR_MATCH, correlation, delayed
 from ._background import gather_angles
 from ._gathers import gather_dim, in_whole_gathers, map_gathers, position_dims, time_gathers
-from ._logs import well_rock
+from ._logs import time_logs, without_anisotropy
 from ._sites import bins_along, spliced
 from ._time_depth import timed
 from ._tying import tie_filters, with_knots
@@ -45,10 +45,15 @@ def avo_fit(gathers: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
     amplitude = in_whole_gathers(time_gathers(gathers))
     result = result.sel({dim: amplitude[dim].values for dim in position_dims(result)})
     core = [gather_dim(amplitude), "time"]
-    # Only gathers that start late need the speeds above their first sample.
+    # Only gathers that start late, or anisotropic ones, need more than the speed at each sample.
     vp = result.coords.get("ray_vp", result.coords.get("background_vp"))
     if vp is not None:
-        vp = vp.reset_coords(drop=True).rename({"time": "ray_time"} if "time" in vp.dims else {})
+        others = [
+            name
+            for name in vp.coords
+            if name not in (*vp.dims, "ray_epsilon", "ray_delta", "ray_vpvs")
+        ]
+        vp = vp.drop_vars(others).rename({"time": "ray_time"} if "time" in vp.dims else {})
     angles = gather_angles(amplitude, vp)
     low, high = result.attrs["angles_deg"]
     sines = xr.apply_ufunc(
@@ -61,10 +66,16 @@ def avo_fit(gathers: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
         dask="parallelized",
         output_dtypes=[np.float32],
     )
+    thomsen = [
+        result[name] for name in ("background_epsilon", "background_delta") if name in result.coords
+    ]
+    background = Background(
+        result["background_vpvs"].values, np.array(thomsen) if thomsen else None
+    )
     fit = xr.apply_ufunc(
-        lambda sine, vpvs, *m: sum(pp_rows(sine, vpvs)[..., k] * m[k] for k in range(3)),
+        lambda sine, *means: np.sum(background.rows("pp", sine) * np.stack(means, -1), axis=-1),
         sines,
-        *(result[name].variable for name in ("background_vpvs", "dvp", "dvs", "drho")),
+        *(result[name].variable for name in background.unknowns),
         dask="parallelized",
         output_dtypes=[np.float32],
     )
@@ -111,13 +122,17 @@ def avo_at_well(well: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
         knots = (result.attrs[f"{mode}_tie_{key}"] for key in ("md_m", "times_s"))
         well = with_knots(with_ps_time(well) if mode == "ps" else well, mode, *knots)
     time, twt = result["time"].values, well["twt"].values
-    logged = TimeLogs.along(twt, well_rock(well)).contrasts(result.attrs["wavelet"], time)
+    logged = time_logs(well if "ddelta" in result else without_anisotropy(well)).contrasts(
+        result.attrs["wavelet"], time
+    )
     logged = {name: trace for name, trace in logged.items() if np.isfinite(trace).any()}
     traces = {f"{name}_bandlimited": trace for name, trace in logged.items()}
     scores: dict[str, dict[str, float]] = {}
     if "well_position" in result.attrs:
         there, lag = along_well(result), result.attrs["well_lag_s"]
-        for name in (name for name in CONTRASTS if {name, f"{name}_sd"} <= set(there)):
+        for name in (
+            name for name in (*CONTRASTS, *VTI_CONTRASTS) if {name, f"{name}_sd"} <= set(there)
+        ):
             mean, sd = (delayed(there[key].values, time, -lag) for key in (name, f"{name}_sd"))
             traces |= {f"{name}_seismic": mean, f"{name}_seismic_sd": sd}
             if name in logged and np.isfinite(error := mean - logged[name]).any():

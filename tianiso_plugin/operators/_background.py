@@ -8,10 +8,14 @@ from .._errors import InputError, label, warn
 from .._vocabulary import attrs
 from ..inversion._background import blend, interval_speed, smooth
 from ..inversion._well import TimeLogs
-from ..physics._rays import incidence_angles
+from ..physics._rays import incidence, incidence_angles
 from ..physics._rock import LEAST_VPVS, mudrock_vpvs
+from ..physics._vti_reflectivity import scaled_rock
 from ._gathers import gather_dim, position_dims, whole_gather_chunks
-from ._well_times import other_time, well_speed, well_vpvs
+from ._logs import time_logs
+from ._well_times import other_time, well_speed, well_vpvs, with_ps_time
+
+_FASTEST_WATER_M_S = 1550.0
 
 
 def from_datum(time: Array) -> Array:
@@ -28,9 +32,39 @@ def background_vp(
 ) -> xr.DataArray | None:
     """Interval P speed along `ray_time`: the gathers' time axis, from the datum down.
 
-    From a velocity volume it is lazy, and by position.
+    From a velocity volume it is lazy, and by position. If the well is anisotropic, the speed is the
+    vertical one, and has the coordinates `ray_epsilon`, `ray_delta` and `ray_vpvs`.
     """
     time = from_datum(amplitude["time"].values.astype(float))
+    vp = _vertical_speed(amplitude, well, velocity, vp_m_s, time)
+    return vp if vp is None or well is None else _with_anisotropy(vp, well, time)
+
+
+def _with_anisotropy(vp: xr.DataArray, well: xr.Dataset, time: Array) -> xr.DataArray:
+    """Add the well's smooth ε and δ, which are worked out at the evenly spaced `time`."""
+    if (thomsen := time_logs(well).smooth_thomsen(time)) is None:
+        return vp
+    is_rock = well_speed(well, time) > _FASTEST_WATER_M_S
+    logs = {
+        "epsilon": thomsen[0] * is_rock,
+        "delta": thomsen[1] * is_rock,
+        "vpvs": well_vpvs(with_ps_time(well), time),
+    }
+    return vp.assign_coords(
+        {
+            f"ray_{n}": ("ray_time", np.interp(vp["ray_time"], time, v), attrs(n))
+            for n, v in logs.items()
+        }
+    )
+
+
+def _vertical_speed(
+    amplitude: xr.DataArray,
+    well: xr.Dataset | None,
+    velocity: xr.Dataset | None,
+    vp_m_s: float | None,
+    time: Array,
+) -> xr.DataArray | None:
     if velocity is not None and vp_m_s is not None:
         raise InputError("Give --velocity or --vp-m-s, not both.")
     if velocity is not None:
@@ -126,21 +160,23 @@ def well_background(well: xr.Dataset, time: Array, mode: str) -> xr.DataArray:
     """The well's speeds for rays to the samples of a trace of `mode`, at its own `time`s."""
     time = from_datum(time)
     if mode == "pp":
-        return xr.DataArray(well_speed(well, time), {"ray_time": time})
+        return _with_anisotropy(
+            xr.DataArray(well_speed(well, time), {"ray_time": time}), well, time
+        )
     twt = other_time(well, time, "pp")
     vp, vpvs = (np.interp(twt, time, f(well, time)) for f in (well_speed, well_vpvs))
-    return converted(xr.DataArray(vp, {"ray_time": twt}), vpvs)
+    return converted(_with_anisotropy(xr.DataArray(vp, {"ray_time": twt}), well, time), vpvs)
 
 
 def converted(vp: xr.DataArray, vpvs: Array) -> xr.DataArray:
     """A background in which rays come back up as S waves."""
-    return vp.assign_coords(ray_vpvs=("ray_time", vpvs))
+    return vp.assign_coords(ray_vpvs=("ray_time", vpvs)).assign_attrs(mode="ps")
 
 
 def gather_angles(
     amplitude: xr.DataArray, vp: xr.DataArray | None, samples: int | None = None
 ) -> xr.DataArray:
-    """The P wave's angle of incidence, in degrees, at the last `samples` times of the background.
+    """The P wave's phase angle, in degrees, at the last `samples` times of the background.
 
     By default those are the times of `amplitude`, and the angles broadcast against it.
     """
@@ -156,7 +192,17 @@ def gather_angles(
             f"{label(amplitude, 'The seismic')} has offsets, and angles need velocities. Give "
             "--well, --velocity or --vp-m-s; or --gather-axis angle if the offsets are angles."
         )
-    time, vpvs = vp["ray_time"].values, vp.coords.get("ray_vpvs")
+    time, mode = vp["ray_time"].values, vp.attrs.get("mode", "pp")
+    vpvs, *thomsen = (
+        vp[f"ray_{n}"].values if f"ray_{n}" in vp.coords else None
+        for n in ("vpvs", "epsilon", "delta")
+    )
+
+    def angles_at(speed: Array, offsets: Array) -> Array:
+        if vpvs is not None and thomsen[0] is not None:
+            rock = scaled_rock(speed, vpvs, np.array(thomsen))
+            return incidence(time, rock, offsets, mode).phase_angle
+        return incidence_angles(time, speed, offsets, vs=None if vpvs is None else speed / vpvs)
 
     def trace(offsets: Array, speeds: Array) -> Array:
         positions = np.broadcast_shapes(offsets.shape[:-1], speeds.shape[:-1])
@@ -165,8 +211,7 @@ def gather_angles(
         # One function of velocity serves the offsets of all the gathers at once.
         for position in np.ndindex(*speeds.shape[:-1]):
             if np.isfinite(speeds[position]).all():
-                vs = None if vpvs is None else speeds[position] / vpvs.values
-                found = incidence_angles(time, speeds[position], offsets[position].ravel(), vs=vs)
+                found = angles_at(speeds[position], offsets[position].ravel())
                 angles[position] = found[:, -samples:].reshape(angles[position].shape)
         return angles
 

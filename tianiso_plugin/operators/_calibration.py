@@ -7,12 +7,11 @@ import numpy as np
 
 from .._arrays import Array, rms
 from .._errors import InputError, warn
-from ..inversion._avo import Estimator, Wave, attribute_variance, prior_variance
+from ..inversion._avo import Estimator, Wave
 from ..inversion._noise import Noise, estimate_noise
 from ..inversion._prior import ASSUMED_DVP, Prior, trend_prior, well_prior
 from ..inversion._wavelet import statistical_wavelet
 from ..inversion._well import MOST_LAG_S, POOR_MATCH, TimeLogs, best_lag, correlation
-from ..physics._reflectivity import pp_rows
 from ._sample import Sample
 from ._tie_inputs import check_overlap
 
@@ -47,7 +46,7 @@ def calibrate(
 ) -> Calibration:
     """With `tied_wavelet`, a tie has set the scale and put the well on time."""
     time, vp, stacks = sample.time, sample.vp, sample.stack(sample.amplitudes)
-    window = _window(sample, logs, stacks)
+    window, background = _window(sample, logs, stacks), sample.background
     # A short log has too few reflections for their spectrum to be white, so more is taken.
     top, base = time[window][[0, -1]]
     span = abs(time - (top + base) / 2) <= max(base - top, _WAVELET_WINDOW_S) / 2
@@ -62,13 +61,13 @@ def calibrate(
         }
         if not rms(contrasts["dvp"]) > 1e-6:
             raise InputError("The sonic log is constant, so it says nothing of reflections.")
-        prior = well_prior(logs, contrasts, wavelet, time, vp, sample.vpvs)
+        prior = well_prior(logs, contrasts, wavelet, time, vp, background)
     else:
-        prior = trend_prior(ASSUMED_DVP, sample.vpvs)
+        prior = trend_prior(ASSUMED_DVP, background.vpvs)
 
     # Powers are matched, and not waveforms, so that the scale does not depend on a tie.
-    rows = sample.stack(pp_rows(sample.sines, sample.vpvs))
-    linear = np.column_stack([contrasts.get(n, time * np.nan) for n in ("dvp", "dvs", "drho")])
+    rows = sample.stack(background.rows("pp", sample.sines))
+    linear = np.column_stack([contrasts.get(n, time * np.nan) for n in background.unknowns])
     used = slice(1) if sample.at_well else slice(None)
     if prior.logged.any():
         modelled = np.sum(rows * linear, axis=-1)
@@ -94,7 +93,7 @@ def calibrate(
             )
     scale = scale or 1.0
     if logs is None:
-        prior = trend_prior(ASSUMED_DVP * ratio / abs(scale), sample.vpvs)
+        prior = trend_prior(ASSUMED_DVP * ratio / abs(scale), background.vpvs)
 
     signal = rms(stacks[:, window]) / abs(scale)
     noise = measured_noise(
@@ -111,8 +110,8 @@ def calibrate(
         lag, match = _compare(
             sample, stacks[0] / scale, modelled[0], scale, calibrated or tied_wavelet is not None
         )
-    wave = Wave("pp", noise, prior.slope_errors(sample.vpvs, "pp"))
-    estimator = Estimator(prior.covariance, (wave,), angle_range)
+    wave = Wave("pp", noise, prior.slope_errors(background, "pp"))
+    estimator = Estimator(prior.covariance, background, (wave,), angle_range)
     return Calibration(
         estimator, prior, scale, wavelet, window, signal / rms(noise.sd[window]), lag, match
     )
@@ -192,7 +191,7 @@ def _compare(
 
 
 def resolution(
-    invert: Callable[[Array], Array], found: Calibration, vpvs: Array, names: tuple[str, ...]
+    invert: Callable[[Array], Array], found: Calibration, names: tuple[str, ...]
 ) -> dict[str, Array]:
     """For each attribute, the fraction of its prior variance that the gathers remove.
 
@@ -200,9 +199,10 @@ def resolution(
     is, and with its correlations taken out, which shows how much is owed to the trends.
     """
     fractions: dict[str, list[float]] = {name: [] for name in names}
+    at = found.estimator.planes
     for prior in (found.prior.covariance, np.diag(np.diag(found.prior.covariance))):
         planes = invert(prior)
         for name in names:
-            left = attribute_variance(planes, vpvs, name) / prior_variance(prior, vpvs, name)
+            left = at.variance(planes, at.weights(name)) / at.prior_variance(prior, name)
             fractions[name].append(1 - rms(np.sqrt(left[:, found.window])) ** 2)
     return {name: np.array(pair) for name, pair in fractions.items()}

@@ -18,11 +18,10 @@ from ..inversion._filters import filtered
 from ..inversion._flatten import Flattener
 from ..inversion._registration import stack
 from ..inversion._wavelet import statistical_wavelet
-from ..inversion._well import TimeLogs
 from ..physics._wavelets import SPIKE
 from . import _gathers as layout
 from ._background import background_vp, gather_angles, well_background
-from ._logs import well_rock
+from ._logs import time_logs
 from ._sample import with_angles, with_background
 from ._time_depth import timed
 
@@ -64,13 +63,13 @@ class _Angled:
         if self.well is None:
             return None
         time = self.amplitude["time"].values.astype(float)
-        logs = TimeLogs.along(self.well["twt"].values, well_rock(self.well))
+        logs = time_logs(self.well)
         logged = logs.covers(logs.rock.shear_modulus * logs.rock.vp, time)
         if not np.isfinite(angles[..., logged]).any():
             return None
         vp = well_background(self.well, time, "pp").values[-time.size :]
         sines = np.sin(np.radians(np.arange(np.nanmax(angles) + 1)))
-        table = np.array([logs.synthetic(sine / vp, SPIKE, time) for sine in sines])
+        table = np.array([logs.synthetic(sine, vp, SPIKE, time) for sine in sines])
         nearest = np.nan_to_num(angles).round().astype(int)
         return np.where(logged, table[nearest, np.arange(time.size)] + 0 * angles, np.nan)
 

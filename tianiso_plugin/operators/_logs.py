@@ -3,10 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from .._arrays import Array
+from .._arrays import Array, rms
 from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import CONTRASTS, VOCABULARY, attrs
+from ..inversion._well import TimeLogs
 from ..physics._averages import log_average_vpvs, log_bounds
 from ..physics._contrasts import (
     LEAST_VPVS_FOR_POISSON,
@@ -21,6 +22,8 @@ _ELASTIC = (
     "young_modulus", "p_impedance", "s_impedance",
 )  # fmt: skip
 _DEFAULT_WINDOW_M = 50.0
+_THOMSEN = ("epsilon", "delta")
+_LEAST_ANISOTROPY_S = 0.1
 
 
 def measured_depth(well: xr.Dataset) -> Array:
@@ -67,6 +70,35 @@ def well_rock(well: xr.Dataset) -> Rock:
         )
     vp[impossible] = vs[impossible] = np.nan
     return Rock(vp, vs, _curve(well, "rho"))
+
+
+def well_thomsen(well: xr.Dataset) -> Array | None:
+    """(ε, δ) by depth, if a well in time has enough of both for the seismic to see."""
+    if not (present := [name for name in _THOMSEN if name in well and well[name].notnull().any()]):
+        return None
+    if len(present) == 2:
+        values = np.array([well[name].values for name in _THOMSEN], float)
+        low, high = VOCABULARY["epsilon"].typical
+        values[:, ~np.all((values >= low) & (values <= high), axis=0)] = np.nan
+        times = well["twt"].values[np.isfinite(values[0] + well["twt"].values)]
+        if times.size and np.ptp(times) >= _LEAST_ANISOTROPY_S:
+            return values
+    warn(
+        f"{label(well, 'The well')} needs both epsilon and delta, over "
+        f"{1000 * _LEAST_ANISOTROPY_S:.0f} ms or more, to use them. It is taken as isotropic."
+    )
+    return None
+
+
+def without_anisotropy(well: xr.Dataset) -> xr.Dataset:
+    return well.drop_vars(_THOMSEN, errors="ignore")
+
+
+def time_logs(well: xr.Dataset, clock: str = "twt") -> TimeLogs:
+    thomsen, doubt = well_thomsen(well), 0.0
+    if thomsen is not None and "delta_sd" in well:
+        doubt = float(np.fmin(rms(well["delta_sd"].values) / (rms(thomsen[1]) or 1), 1))
+    return TimeLogs.along(well[clock].values, well_rock(well), thomsen, doubt)
 
 
 def missing_logs(rock: Rock) -> list[str]:

@@ -7,11 +7,10 @@ import xarray as xr
 
 from .._arrays import Array, divide, rms
 from .._errors import InputError, label, warn
-from ..inversion._avo import Wave, covariance_matrix
+from ..inversion._avo import Wave
 from ..inversion._joint import Converter, JointEstimator, predicted_ps
 from ..inversion._registration import Match, stack
 from ..inversion._well import POOR_MATCH
-from ..physics._reflectivity import ps_rows
 from ._background import converted, gather_angles
 from ._calibration import Calibration, check_calibrated, measured_noise
 from ._gathers import pick_gathers
@@ -36,7 +35,11 @@ def ps_angles(
     """The angles of PS gathers, in PP time. A well's PS times tell Vp/Vs above its logs too."""
     if vp is not None:
         time = vp["ray_time"].values
-        ratio = np.interp(time, sample.time, sample.vpvs) if well is None else well_vpvs(well, time)
+        ratio = (
+            np.interp(time, sample.time, sample.background.vpvs)
+            if well is None
+            else well_vpvs(well, time)
+        )
         vp = converted(vp, ratio)
     return gather_angles(ps, vp, sample.time.size)
 
@@ -107,10 +110,10 @@ def calibrate_ps(
     name, positions = label(volumes[0], "The PS seismic"), sample.positions[:_MOST_GATHERS]
     ps, angles, start = (picked(volume, positions) for volume in volumes)
     rows = slice(sample.at_well, sample.at_well + len(positions))
-    pp, pp_angles, vpvs = sample.amplitudes[rows] / found.scale, sample.angles[rows], sample.vpvs
-    alone = found.estimator(pp, pp_angles, vpvs)
+    pp, pp_angles = sample.amplitudes[rows] / found.scale, sample.angles[rows]
+    alone = found.estimator(pp, pp_angles)
 
-    predicted = predicted_ps(alone, angles, vpvs)
+    predicted = predicted_ps(alone, angles, sample.background)
     converter, alike = matched(
         converter,
         name,
@@ -125,17 +128,19 @@ def calibrate_ps(
     match, moved = converter.match, converter.each(ps, angles, predicted, start)[0]
     used = np.isfinite(moved + predicted) & found.window
     live, sines = used.any(axis=1), np.where(used, np.sin(np.radians(angles)), np.nan)
-    weights = divide(np.nansum(ps_rows(sines, vpvs), axis=1), used.sum(axis=1)[..., None])
+    weights = divide(
+        np.nansum(sample.background.rows("ps", sines), axis=1), used.sum(axis=1)[..., None]
+    )
     everywhere = np.where(np.isfinite(moved), np.sin(np.radians(angles)), np.nan)
     signal = rms(stack(moved, used)[live])
     noise = measured_noise(
         moved, everywhere, sample.interval, found.window, signal, signal_to_noise, "ps"
     )
-    error = found.prior.slope_errors(vpvs, "ps")
+    error = found.prior.slope_errors(sample.background, "ps")
 
     # Whatever of the disagreement with PP is not accounted for is held against PS.
     slope = stack(np.nan_to_num(sines), used)
-    allowed = np.einsum("...i,...ij,...j", weights, covariance_matrix(alone), weights)
+    allowed = found.estimator.planes.variance(alone, weights)
     allowed = allowed + slope**2 * np.sum(error**2, axis=-1) + divide(noise.sd**2, used.sum(axis=1))
     excess = np.nansum(stack(moved - predicted, used) ** 2 - allowed, axis=-1)
     extra = max(np.nanmedian(divide(excess, np.sum(slope**2, axis=-1))), 0)
@@ -148,4 +153,4 @@ def calibrate_ps(
         "ps_band_covered": float(match.covered[found.window].mean()),
     }
     joint = JointEstimator(replace(found.estimator, waves=waves), converter)
-    return joint, (pp, pp_angles, ps, angles, start, vpvs), figures
+    return joint, (pp, pp_angles, ps, angles, start), figures

@@ -9,6 +9,7 @@ from .._arrays import Array, divide
 from .._errors import InputError, label, warn
 from ..inversion._avo import corrected, usable_sines
 from ..inversion._filters import Bank
+from ..inversion._linear import Background
 from ..inversion._well import TimeLogs
 from ..physics._contrasts import LEAST_VPVS_FOR_POISSON
 from ._background import background_vpvs, gather_angles
@@ -32,7 +33,7 @@ class Sample:
     angles: Array
     sines: Array
     vp: Array | None
-    vpvs: Array
+    background: Background
     at_well: bool
     positions: list[dict[str, int]]
 
@@ -95,8 +96,9 @@ def read_sample(
             f"{angle_range[0]:g} and {angle_range[1]:g}. Check --angles-deg and --offset-byte."
         )
     positions = [{dim: int(gather[dim]) for dim in position_dims(data)} for gather in picked]
+    background = Background(vpvs, logs.smooth_thomsen(time) if logs else None)
     return Sample(
-        name, time, amplitudes, angles, sines, typical, vpvs, route is not None, positions
+        name, time, amplitudes, angles, sines, typical, background, route is not None, positions
     )
 
 

@@ -21,6 +21,7 @@ from ..inversion._wavelet import constant_phase, mean_frequency, zero_phase
 from ..inversion._well import POOR_MATCH, correlation
 from . import _gathers as layout
 from ._log_conditioning import DENSITY_FILLED, SHEAR_FILLED, condition_logs
+from ._logs import without_anisotropy
 from ._sites import bins_along, nearby, position_at, well_route
 from ._tie_inputs import WAVELETS, Comparison, compare, start_wavelets
 from ._time_depth import timed
@@ -64,6 +65,7 @@ def tie(
     max_shift_s: float | None = None,
     max_velocity_change: float = 0.0,
     fill_density: bool = False,
+    isotropic: bool = False,
 ) -> xr.Dataset:
     """Find the shift, constant phase and scale that turn a well's reflectivity into the seismic.
 
@@ -76,7 +78,8 @@ def tie(
     - `mode` says what wave the seismic holds. Gathers are stacked in `angle_ranges` parts of
       `angles_deg`. For a stack, `angles_deg` are the angles in it: 0 for PP unless given.
     - The window is where sonic and density are both measured, within `window_s`. `fill_density`
-      takes in the rest of the sonic log.
+      takes in the rest of the sonic log. If the well has `epsilon` and `delta`, rays and
+      reflections are those of VTI rock, unless `isotropic`.
     - `frequencies_hz` are a Ricker's peak or an Ormsby's corners; `wavelet_length_s` is for least
       squares; `wavelet_table`, from `read_wavelet`, replaces `wavelet`. `phase_deg` fixes the
       rotation that is otherwise fitted.
@@ -89,7 +92,8 @@ def tie(
     if stacked:
         within = angles_deg or (_PS_STACK_DEG if mode == "ps" else (0, 0))
         amplitude, limits = layout.as_gathers(amplitude, layout.stack_angle(*within)), (0, 90)
-    well = timed(well, checkshots, deviation)
+    given = timed(well, checkshots, deviation)
+    well = without_anisotropy(given) if isotropic else given
     well = condition_logs(with_ps_time(well) if mode == "ps" else well)
     measured = _measured(well, mode, fill_density)
     routes = nearby(amplitude, well_route(amplitude, well, at, CLOCKS[mode]), search_bins)
@@ -137,14 +141,19 @@ def tie(
     figures |= {"mode": mode, "scale": abs(alike.factor[0]), "well_position": [*position.values()]}
     figures |= {"varies_with_angle": ", ".join(chosen.varying)}
     figures["frequency_hz"] = mean_frequency(common, seen.interval)
+    figures["anisotropic"] = int(seen.logs.thomsen is not None)
     chance = figures.pop("chance_correlations")
     curves = _curves(well, mode, added, traces)
-    result = well.assign(curves).assign(
-        {
-            **traces.data_vars,
-            **ranges.data_vars,
-            "chance_correlation": ("trial", chance, attrs("chance_correlation")),
-        }
+    result = (
+        given.assign(well.data_vars)
+        .assign(curves)
+        .assign(
+            {
+                **traces.data_vars,
+                **ranges.data_vars,
+                "chance_correlation": ("trial", chance, attrs("chance_correlation")),
+            }
+        )
     )
     if not figures["trusted"]:
         warn(f"The {mode.upper()} tie is not trusted: {figures['verdict']}")

@@ -15,7 +15,7 @@ from ..inversion._well import TimeLogs
 from ..physics._reflectivity import SLOPE_POWER
 from ..physics._wavelets import SPIKE, ormsby, ricker
 from ._background import gather_angles, well_background
-from ._logs import well_rock
+from ._logs import time_logs
 from ._sites import spliced
 from ._well_times import CLOCKS
 
@@ -49,8 +49,10 @@ class Comparison:
 
     def reflectivity(self, angles: Array, wavelet: Array = SPIKE) -> Array:
         """Traces of exact coefficients, at `angles` (trace, time)."""
-        slowness = np.sin(np.radians(np.nan_to_num(angles))) / self.vp
-        return np.array([self.logs.synthetic(p, wavelet, self.time, self.mode) for p in slowness])
+        sines = np.sin(np.radians(np.nan_to_num(angles)))
+        return np.array(
+            [self.logs.synthetic(s, self.vp, wavelet, self.time, self.mode) for s in sines]
+        )
 
 
 def compare(
@@ -86,7 +88,7 @@ def compare(
         )
 
     clock = well[CLOCKS[mode]].values
-    logs = TimeLogs.along(clock, well_rock(well))
+    logs = time_logs(well, CLOCKS[mode])
     marks = np.where(measured, 1, np.nan)[advancing(clock)]
     live = kept.any(axis=(0, 1))
     window = live & logs.covers(marks, time)

@@ -44,7 +44,7 @@ def contrasts(upper: Rock, lower: Rock) -> dict[str, Array]:
 
 
 def attribute_weights(name: str, vpvs: ArrayLike) -> Array:
-    """To first order, an attribute is these weights (last axis) times (Δα/α, Δβ/β, Δρ/ρ).
+    """To first order, an attribute is these weights (last axis) times Δα/α, Δβ/β, Δρ/ρ, Δε, Δδ.
 
     The paper prints the denominators of Δλ/λ and Δκ/κ as α² − β²; these are the derivatives.
     """
@@ -53,7 +53,7 @@ def attribute_weights(name: str, vpvs: ArrayLike) -> Array:
     to_lambda = 2 / _masked(ratio, 1 - 2 * g2)
     to_kappa = 2 / (1 - 4 / 3 * g2)
     to_poisson = to_lambda * g2 / (1 - g2)
-    weights: dict[str, tuple[ArrayLike, ArrayLike, ArrayLike]] = {
+    weights: dict[str, tuple[ArrayLike, ...]] = {
         "dvp": (1, 0, 0),
         "dvs": (0, 1, 0),
         "drho": (0, 0, 1),
@@ -62,10 +62,12 @@ def attribute_weights(name: str, vpvs: ArrayLike) -> Array:
         "dkappa": (to_kappa, -4 / 3 * g2 * to_kappa, 1),
         "dmu": (0, 2, 1),
         "intercept": (0.5, 0, 0.5),
-        "gradient": (0.5, -4 * g2, -2 * g2),
+        "gradient": (0.5, -4 * g2, -2 * g2, 0, 0.5),
+        "depsilon": (0, 0, 0, 1),
+        "ddelta": (0, 0, 0, 0, 1),
         "fluid_factor": (1, -MUDROCK_SLOPE / ratio, 0),
     }
-    return np.stack(np.broadcast_arrays(*weights[name], ratio)[:3], axis=-1).astype(float)
+    return np.stack(np.broadcast_arrays(*weights[name], 0, 0, ratio)[:5], axis=-1).astype(float)
 
 
 def dpoisson_on_trend(

@@ -31,11 +31,11 @@ class ExactCoefficients(Coefficients):
     transmitted_s: Array
 
 
-def _horizontal_slowness(upper: Rock, angle: ArrayLike) -> Array:
+def incidence_sine(angle: ArrayLike) -> Array:
     degrees = np.asarray(angle, float)
     if np.any((degrees < 0) | (degrees >= 90)):
         raise InputError("An angle of incidence must be at least 0 and less than 90 degrees.")
-    return np.asarray(np.sin(np.radians(degrees)) / upper.vp)
+    return np.asarray(np.sin(np.radians(degrees)))
 
 
 def zoeppritz(upper: Rock, lower: Rock, angle: ArrayLike) -> ExactCoefficients:
@@ -44,7 +44,7 @@ def zoeppritz(upper: Rock, lower: Rock, angle: ArrayLike) -> ExactCoefficients:
     The rocks and the angle broadcast together. The values are complex, and real up to the first
     critical angle; past it their phase is for a time dependence exp(−iωt).
     """
-    p = _horizontal_slowness(upper, angle)
+    p = incidence_sine(angle) / upper.vp
     p2 = p**2
     # Vertical slownesses. The positive imaginary root decays away from the interface.
     qp1, qs1, qp2, qs2 = (
@@ -82,8 +82,6 @@ def ps_rows(sin_i: Array, vpvs: Array) -> Array:
     return np.asarray(np.stack(terms, axis=-1) * (sin_i / cos_j)[..., None])
 
 
-ROWS = {"pp": pp_rows, "ps": ps_rows}
-
 #: At small angles, a coefficient changes as this power of sin i.
 SLOPE_POWER = {"pp": 2, "ps": 1}
 
@@ -100,7 +98,7 @@ def linear_reflectivity(upper: Rock, lower: Rock, angle: ArrayLike) -> Coefficie
 
     They hold for small contrasts well short of the critical angle, and are NaN past it.
     """
-    p = _horizontal_slowness(upper, angle)
+    p = incidence_sine(angle) / upper.vp
     p = np.where(p * lower.vp < 1, p, np.nan)
     vp, vs = (upper.vp + lower.vp) / 2, (upper.vs + lower.vs) / 2
     a = relative_change(upper.vp, lower.vp)

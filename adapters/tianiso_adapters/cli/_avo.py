@@ -1,5 +1,6 @@
 """`tianiso avo`."""
 
+import warnings
 from types import SimpleNamespace as Flags
 from typing import Any
 
@@ -8,8 +9,9 @@ import xarray as xr
 
 import tianiso_plugin as tianiso
 from tianiso_plugin import InputError
-from tianiso_plugin._vocabulary import AVO_ATTRIBUTES, CONTRASTS
-from tianiso_plugin.operators._avo_volumes import OUTPUTS, PS_OUTPUTS
+from tianiso_plugin._vocabulary import AVO_ATTRIBUTES, CONTRASTS, VTI_CONTRASTS
+from tianiso_plugin.operators._avo_volumes import OUTPUTS, PS_OUTPUTS, VTI_OUTPUTS
+from tianiso_plugin.operators._logs import well_thomsen, without_anisotropy
 
 from . import _survey_inputs as inputs
 from ._inputs import optional, read, split
@@ -17,12 +19,24 @@ from ._results import Results, progress, results
 
 
 def run(flags: Flags) -> None:
-    with results(flags, f"AVO inversion of {flags.gathers[0].name}", data_files(flags)) as made:
-        invert(flags, made)
+    well = inputs.well(flags)
+    anisotropic = (
+        well is not None
+        and "twt" in well
+        and not _isotropic(flags)
+        and well_thomsen(well) is not None
+    )
+    title = f"AVO inversion of {flags.gathers[0].name}"
+    with results(flags, title, data_files(flags, anisotropic)) as made:
+        invert(flags, well, made)
 
 
-def _attributes(flags: Flags) -> list[str]:
-    known = OUTPUTS + (PS_OUTPUTS if flags.ps else ())
+def _isotropic(flags: Flags) -> bool:
+    return bool(flags.isotropic or flags.method == "cubic")
+
+
+def _attributes(flags: Flags, anisotropic: bool) -> list[str]:
+    known = OUTPUTS + (VTI_OUTPUTS if anisotropic else ()) + (PS_OUTPUTS if flags.ps else ())
     if flags.attributes is None:
         return list(known)
     names = list(dict.fromkeys(name.strip().lower() for name in flags.attributes.split(",")))
@@ -31,8 +45,10 @@ def _attributes(flags: Flags) -> list[str]:
     return names
 
 
-def data_files(flags: Flags) -> list[str]:
-    return [f"{name}.sgy" for name in _attributes(flags)] + (["well.las"] if flags.well else [])
+def data_files(flags: Flags, anisotropic: bool) -> list[str]:
+    return [f"{name}.sgy" for name in _attributes(flags, anisotropic)] + (
+        ["well.las"] if flags.well else []
+    )
 
 
 def _conditioned(flags: Flags, background: dict[str, Any]) -> tuple[xr.Dataset, xr.Dataset | None]:
@@ -54,7 +70,7 @@ def _conditioned(flags: Flags, background: dict[str, Any]) -> tuple[xr.Dataset, 
     return pp, tianiso.super_gathers(ps, size=size) if size and ps is not None else ps
 
 
-def invert(flags: Flags, made: Results) -> xr.Dataset:
+def invert(flags: Flags, well: xr.Dataset | None, made: Results) -> xr.Dataset:
     options = inputs.options(
         flags,
         "at",
@@ -66,20 +82,20 @@ def invert(flags: Flags, made: Results) -> xr.Dataset:
         "method",
         "damping",
     )
-    well, horizons = inputs.well(flags), inputs.horizons(flags)
+    rock = without_anisotropy(well) if well is not None and _isotropic(flags) else well
     background = inputs.options(flags, "angles_deg", "vp_m_s")
-    background |= {"well": well, "velocity": optional("velocity", flags)}
+    background |= {"well": rock, "velocity": optional("velocity", flags)}
     options |= {
         key: tianiso.read_tie(path) for key, path in inputs.options(flags, "tie", "ps_tie").items()
     }
     if flags.registration is not None:
         options["registration"] = xr.open_dataset(flags.registration, engine="tianiso_segy")
     gathers, ps = _conditioned(flags, background)
-    result = tianiso.avo(
-        gathers, ps=ps, horizons=horizons, auto_tie=not flags.no_tie, **background, **options
-    )
+    options |= {"ps": ps, "horizons": inputs.horizons(flags), "auto_tie": not flags.no_tie}
+    result = tianiso.avo(gathers, **background, **options)
+    inputs.say_anisotropic(result)
     with progress():
-        result[_attributes(flags)].tianiso.to_segy(made.folder)
+        result[_attributes(flags, "ddelta" in result)].tianiso.to_segy(made.folder)
     if well is not None:
         well = tianiso.avo_at_well(tianiso.log_contrasts(well), result)
         well.tianiso.to_las(made.folder / "well.las")
@@ -87,7 +103,11 @@ def invert(flags: Flags, made: Results) -> xr.Dataset:
     if not flags.no_report:
         from ..report._avo import avo_sections
 
-        made.sections += avo_sections(gathers, ps, result, well, made.figures)
+        plain = None
+        if "ddelta" in result:
+            with warnings.catch_warnings(action="ignore", category=tianiso.InputWarning):
+                plain = tianiso.avo(gathers, isotropic=True, **background, **options)
+        made.sections += avo_sections(gathers, ps, result, plain, well, made.figures)
     return result
 
 
@@ -99,13 +119,15 @@ def _figures(result: xr.Dataset, well: xr.Dataset | None) -> dict[str, Any]:
         "ps_amplitude_scale", "ps_signal_to_noise", "ps_guide_correlation", "ps_band_covered",
     )  # fmt: skip
     figures["window_ms"] = [1000 * time for time in about["window_s"]]
-    figures["prior_covariance"] = np.reshape(about["prior_covariance"], (3, 3))
+    figures["anisotropic"] = bool(about["anisotropic"])
+    more = VTI_CONTRASTS if about["anisotropic"] else ()
+    figures["prior_covariance"] = np.reshape(about["prior_covariance"], (3 + len(more), -1))
     figures["background_vpvs"] = [float(f(result["background_vpvs"].values)) for f in (min, max)]
     for key in ("resolution", "resolution_without_trends", "comes_from"):
-        figures[key] = {name: result[name].attrs[key] for name in AVO_ATTRIBUTES}
+        figures[key] = {name: result[name].attrs[key] for name in AVO_ATTRIBUTES + more}
     if well is not None and "well_position" in about:
         figures["well_lag_ms"] = 1000 * about["well_lag_s"]
-        curves = {name: well[f"{name}_seismic"].attrs for name in CONTRASTS}
+        curves = {name: well[f"{name}_seismic"].attrs for name in CONTRASTS + more}
         for key in ("correlation", "within_two_sd"):
             figures[key] = {name: found[key] for name, found in curves.items() if key in found}
     return figures

@@ -84,3 +84,8 @@ def recorded(result: xr.Dataset, *names: str) -> dict[str, Any]:
             tie["tie_correlation"] = tie.pop("correlation")
             figures |= {prefix + key: value for key, value in tie.items()}
     return figures
+
+
+def say_anisotropic(result: xr.Dataset) -> None:
+    if result.attrs["anisotropic"]:
+        print("The well's epsilon and delta are used. To ignore them, add --isotropic.")

@@ -24,7 +24,7 @@ def run(flags: Flags) -> None:
     with results(flags, f"Tie of {flags.well.name} to {flags.gathers[0].name}", FILES) as made:
         options |= inputs.options(
             flags, "at", "search_bins", "mode", "angles_deg", "angle_ranges", "window_ms",
-            "phase_deg", "max_shift_ms", "fill_density",
+            "phase_deg", "max_shift_ms", "fill_density", "isotropic",
         )  # fmt: skip
         change = flags.stretch_percent / 100
         tie = tianiso.tie(
@@ -32,6 +32,7 @@ def run(flags: Flags) -> None:
         )
         write(tie, flags, made)
     told = tie.attrs
+    inputs.say_anisotropic(tie)
     print(
         f"Correlation {told['correlation']:.2f} ({told['cross_validated_correlation']:.2f} "
         f"cross-validated), shift {1000 * told['shift_s']:+.1f} ms, phase {told['phase_deg']:+.0f} "
@@ -79,6 +80,7 @@ def _figures(tie: xr.Dataset) -> dict[str, Any]:
     )  # fmt: skip
     ranges = [tie.isel(range_angle=k) for k in range(tie.sizes["range_angle"])]
     return {key: told[key] for key in copied} | {
+        "anisotropic": bool(told["anisotropic"]),
         "trusted": bool(told["trusted"]),
         "shift_ms": 1000 * told["shift_s"],
         "shift_sd_ms": 1000 * told["shift_sd_s"],

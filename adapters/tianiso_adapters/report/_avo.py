@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tianiso_plugin import avo_fit
-from tianiso_plugin._vocabulary import AVO_ATTRIBUTES
+from tianiso_plugin import avo_at_well, avo_fit
+from tianiso_plugin._arrays import rms
+from tianiso_plugin._vocabulary import VTI_CONTRASTS
 from tianiso_plugin.inversion._well import POOR_MATCH
 from tianiso_plugin.operators._avo_checks import along_well
 from tianiso_plugin.operators._gathers import gather_dim, position_dims
@@ -38,9 +39,11 @@ def avo_sections(
     gathers: xr.Dataset,
     ps: xr.Dataset | None,
     result: xr.Dataset,
+    isotropic: xr.Dataset | None,
     well: xr.Dataset | None,
     figures: Mapping[str, Any],
 ) -> list[Section]:
+    """`isotropic` is what `result` would be without the well's anisotropy, if it used any."""
     dims, located = position_dims(result), "well_position" in figures
     numbers = figures["well_position"] if located else middle_gather(gathers)
     position = dict(zip(dims, numbers, strict=True))
@@ -65,6 +68,10 @@ def avo_sections(
     if well is not None:
         traces = along_well(result) if located else there
         found.append(_at_well(traces.sel(window), well, figures, place))
+    if isotropic is not None and well is not None:
+        plain = line_through(isotropic[list(_MAIN)], position).compute()
+        scores = avo_at_well(well, isotropic) if located else None
+        found.append(_anisotropy(line.sel(window), plain.sel(window), scores, figures, marked))
     converted = [] if ps is None else [registration_section(gathers, ps, line, position)]
     return [
         *found,
@@ -95,7 +102,7 @@ def _resolution(figures: Mapping[str, Any]) -> Section:
     table = [["Attribute", "File", "Comes from", "Variance removed", "Without the trends"]]
     if compared := bool(figures.get("correlation")):
         table[0] += ["Correlation with logs", "Logs within 2 SD"]
-    for name in (*_MAIN, *(name for name in AVO_ATTRIBUTES if name not in _MAIN)):
+    for name in (*_MAIN, *(name for name in figures["comes_from"] if name not in _MAIN)):
         row = [symbol(name), name, figures["comes_from"][name]]
         row += [show(key, name, ".0%") for key in ("resolution", "resolution_without_trends")]
         if compared:
@@ -142,6 +149,43 @@ def _at_well(
         title = "The logs, beside a gather that may not be at the well"
         text += f"The well's position was not given (--at), so the gather at {place} stands in."
     return Section(title, text, pictures=[png(figure)])
+
+
+def _anisotropy(
+    line: xr.Dataset,
+    plain: xr.Dataset,
+    scores: xr.Dataset | None,
+    figures: Mapping[str, Any],
+    well: dict[str, int] | None,
+) -> Section:
+    table = [["Attribute", "Change, over its size"]]
+    table += [
+        [symbol(n), f"{rms((line[n] - plain[n]).values) / rms(line[n].values):.0%}"] for n in _MAIN
+    ]
+    if scores is not None:
+        table[0] += ["Correlation with logs, if isotropic", "With anisotropy"]
+        for row, name in zip(table[1:], _MAIN, strict=True):
+            both = (
+                scores[f"{name}_seismic"].attrs.get("correlation", np.nan),
+                figures["correlation"].get(name, np.nan),
+            )
+            row += [f"{value:.2f}" for value in both]
+    before, after = plain["dpoisson"].variable, line["dpoisson"].variable
+    shown = {
+        "Δσ/σ, if isotropic": before,
+        "Δσ/σ, with anisotropy": after,
+        "What anisotropy took out": before - after,
+    }
+    pictures = [
+        sections(xr.Dataset(shown, line.coords), list(shown), well, clip(before.values)),
+        sections(line, VTI_CONTRASTS, well),
+    ]
+    text = (
+        "The well's ε and δ were used for the rays, the tie and the prior. Gathers cannot tell a "
+        "change in δ from one in shear speed, so the correction holds as far as anisotropy follows "
+        "the rock here as it does in the well."
+    )
+    return Section("What anisotropy changed", text, table, pictures)
 
 
 def _gather(fit: xr.Dataset) -> str:
@@ -195,7 +239,10 @@ def _calibration(figures: Mapping[str, Any], has_well: bool) -> Section:
             "Correlation of the noise between neighbouring traces",
             f"{figures['noise_correlation']:.2f}",
         ),
-        ("Prior SD of Δα/α, Δβ/β, Δρ/ρ", ", ".join(f"{size:.3f}" for size in sizes)),
+        (
+            "Prior SD of Δα/α, Δβ/β, Δρ/ρ" + ", Δε, Δδ" * figures["anisotropic"],
+            ", ".join(f"{size:.3f}" for size in sizes),
+        ),
     ]
     if np.isfinite(figures.get("well_correlation", np.nan)):
         table.append(

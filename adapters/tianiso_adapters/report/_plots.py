@@ -105,7 +105,12 @@ def line_through(data: xr.Dataset, position: dict[str, int]) -> xr.Dataset:
     return line.isel({along: slice(first, first + _MOST_TRACES)})
 
 
-def sections(line: xr.Dataset, names: Sequence[str], well: dict[str, int] | None = None) -> str:
+def sections(
+    line: xr.Dataset,
+    names: Sequence[str],
+    well: dict[str, int] | None = None,
+    limit: float | None = None,
+) -> str:
     """Variables side by side: as sections, or as traces if there is one position."""
     figure, axes = panels(len(names), 5.5, sharey=True)
     for panel, name in zip(axes, names, strict=True):
@@ -116,7 +121,7 @@ def sections(line: xr.Dataset, names: Sequence[str], well: dict[str, int] | None
             band(panel, level, values.values, sd)
             panel.set(ylabel=text, ylim=(level[-1], level[0]))
         else:
-            figure.colorbar(image(panel, values), ax=panel, location="bottom", pad=0.02)
+            figure.colorbar(image(panel, values, limit), ax=panel, location="bottom", pad=0.02)
             if well and values.dims[0] in well:
                 panel.axvline(well[str(values.dims[0])], color="k", lw=0.8, ls="--")
         panel.set_title(symbol(name))

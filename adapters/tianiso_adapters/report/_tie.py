@@ -68,6 +68,9 @@ def _verdict(tie: xr.Dataset, figures: Mapping[str, Any]) -> Section:
     if tie["seismic"].ndim == 1:
         del rows["Correlation of the angle stacks"]
     table = [("Figure", "Value"), *((name, form.format(**figures)) for name, form in rows.items())]
+    table.append(
+        ("Rock", "VTI, from the well's ε and δ" if figures["anisotropic"] else "Isotropic")
+    )
     table.append(("Position", ", ".join(map(str, figures["well_position"]))))
     text = (
         f"{figures['verdict'].capitalize()} Shift and phase trade against each other, so each is "

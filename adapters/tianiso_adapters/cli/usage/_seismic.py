@@ -21,6 +21,9 @@ _StackAngles = Annotated[
 ]
 
 
+_Isotropic = Annotated[bool, flag("Ignore the well's anisotropy curves.", WELL, "--isotropic")]
+
+
 def placed_well(
     well: Annotated[Path | None, flag("The well's logs, as LAS.", WELL)] = None,
     at: Annotated[
@@ -56,6 +59,7 @@ def avo(
     ] = None,
     angles_deg: _Angles = None,
     stack_angles_deg: _StackAngles = None,
+    isotropic: _Isotropic = False,
     calibrated: Annotated[
         bool,
         flag(
@@ -132,6 +136,7 @@ def tie(
     ] = False,
     angles_deg: _Angles = None,
     stack_angles_deg: _StackAngles = None,
+    isotropic: _Isotropic = False,
     angle_ranges: Annotated[int, flag("How many ranges of angle to tie.", "Angles")] = 3,
 ) -> None:
     """Tie a well to the seismic, and say whether to believe the tie."""

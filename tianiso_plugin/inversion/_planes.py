@@ -1,0 +1,75 @@
+"""A posterior, packed on the last axis of an array, and the attributes that follow from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Array
+from ..physics._contrasts import attribute_weights
+from ._linear import Background
+from ._prior import Prior
+
+
+@dataclass(frozen=True, eq=False)
+class Planes:
+    """The mean of the unknowns, the upper triangle of their covariance, their covariance with the
+    gradient's error, and the misfit. Anything may come after those."""
+
+    background: Background
+
+    @property
+    def count(self) -> int:
+        return len(self.background.unknowns)
+
+    @property
+    def upper(self) -> tuple[Array, Array]:
+        return np.triu_indices(self.count)
+
+    @property
+    def mean(self) -> slice:
+        return slice(self.count)
+
+    @property
+    def covariance(self) -> slice:
+        return slice(self.count, self.misfit - self.count)
+
+    @property
+    def with_error(self) -> slice:
+        return slice(self.misfit - self.count, self.misfit)
+
+    @property
+    def misfit(self) -> int:
+        return self.count * (self.count + 5) // 2
+
+    def weights(self, name: str) -> Array:
+        return attribute_weights(name, self.background.vpvs)[..., : self.count]
+
+    def attribute(self, planes: Array, name: str) -> Array:
+        """The posterior mean of an attribute."""
+        return np.asarray(np.einsum("...i,...i", planes[..., self.mean], self.weights(name)), "f4")
+
+    def variance(self, planes: Array, weights: Array) -> Array:
+        """The posterior variance of a weighted sum of the unknowns."""
+        row, column = self.upper
+        pairs = weights[..., row] * weights[..., column] * (1 + (row != column))
+        return np.asarray(np.einsum("...i,...i", planes[..., self.covariance], pairs).clip(0))
+
+    def prior_variance(self, prior: Array, name: str) -> Array:
+        weights = self.weights(name)
+        return np.asarray(np.einsum("...i,ij,...j", weights, prior, weights))
+
+    def attribute_sd(self, planes: Array, name: str, prior: Prior, mismatch: float) -> Array:
+        """The standard deviation of an attribute: the posterior's, and two errors outside it.
+
+        Its weights are those of the background and not of the rock. The gradient errs for the
+        same reason, and the two errors partly cancel. And a fraction `mismatch` of the variance
+        that the data account for is noise that looks like signal, such as multiples.
+        """
+        weights = self.weights(name)
+        variance = self.variance(planes, weights)
+        explained = np.maximum(self.prior_variance(prior.covariance, name) - variance, 0)
+        shared, rest = prior.attribute_errors(name)
+        with_error = np.einsum("...i,...i", planes[..., self.with_error], weights)
+        variance = np.maximum(variance + 2 * shared * with_error + shared**2, 0)
+        variance += mismatch * explained + (rest * self.attribute(planes, name)) ** 2
+        return np.asarray(np.sqrt(variance), np.float32)
