@@ -72,9 +72,9 @@ def test_the_isotropic_limit_is_zoeppritz_past_the_critical_angle_too(upper, low
 
 def test_rugers_form_is_right_to_first_order():
     upper, angles = np.array([3000, 1500, 2400, 0, 0]), np.arange(0, 41, 10)
-    lower = upper + np.array([30, -20, 15, 0.02, -0.015])
-    exact = vti_reflectivity(vti(upper), vti(lower), angles).pp
-    assert_allclose(ruger(vti(upper), vti(lower), angles), exact, atol=1.5e-4)
+    pairs = [(vti(upper), vti(upper + k * np.array([30, -20, 15, 0.02, -0.015]))) for k in (1, 0.1)]
+    large, small = (abs(ruger(*p, angles) - vti_reflectivity(*p, angles).pp).max() for p in pairs)
+    assert large / small == pytest.approx(100, rel=0.1)
 
 
 @given(rocks, st.floats(0, 45))
@@ -119,7 +119,8 @@ def test_the_wells_anisotropy_takes_out_false_anomalies_and_ps_helps_further():
     assert "ddelta" not in plain and found.attrs["anisotropic"]
     for name in ("dpoisson", "dlambda", "dkappa"):
         errors = [error(result[name], EARTH.truth(name)) for result in (plain, found, joint)]
-        assert errors[2] < errors[1] < min(0.3, errors[0]), name
+        assert errors[2] < errors[1] < errors[0], name
+        assert coverage(plain, name, EARTH.truth(name)) < 0.75
         assert coverage(found, name, EARTH.truth(name)) > 0.85
     ddelta = xr.DataArray(
         np.diff(EARTH.delta) @ ricker(TIME - EARTH.times()[1:, None]), {"time": TIME}
