@@ -1,34 +1,34 @@
 """`stiffness.csv`: a Dataset along one dimension as columns with units in their names, and back."""
 
-import re
-
-import numpy as np
 import xarray as xr
 
-from tianiso_plugin import VOCABULARY, InputError
+from tianiso_plugin import InputError
 from tianiso_plugin._arrays import Array
+from tianiso_plugin._errors import label
+from tianiso_plugin.physics._attenuation import Quality
 from tianiso_plugin.physics._stiffness import MODULI, THOMSEN
 
-from .._files import PathLike, existing_file
-from .._units import size
-from ._cells import SI_UNITS, is_missing
-from ._parse import read_table
+from .._files import PathLike
+from ._headed import headed_columns, read_headed, require
 
-#: How a heading ends, its SI unit, and its size in that. The first of each unit is written.
-_ENDINGS = {
-    "MPa": ("Pa", 1e6),
-    "GPa": ("Pa", 1e9),
-    "kg_m3": ("kg/m3", 1.0),
-    "m_s": ("m/s", 1.0),
-    "m": ("m", 1.0),
-    "s": ("s", 1.0),
-    "deg": ("degree", 1.0),
-}
+DENSITY = r"(bulk_)?dens(ity)?|rhob?|ρ"
+
 _MAIN = (*MODULI, *(f"{name}_sd" for name in MODULI), *THOMSEN)
-
-
-def _is_stiffness(name: str) -> bool:
-    return bool(re.match(r"c\d\d(_|$)", name))
+_PATTERNS = {name: name for name in (*_MAIN, *Quality._fields, "true_top", "migrated_top")} | {
+    "epsilon": "epsilon|eps|ε",
+    "delta": "delta|δ",
+    "gamma": "gamma|γ",
+    "rho": DENSITY,
+    "vp": "vp0?",
+    "vs": "vs0?",
+    "v11": "v11|vh|v_?horizontal",
+    "v33": "v33|vv|v_?vertical",
+    "top": "(layer_)?top(_depth)?",
+    "base": "base|bottom",
+    "depth": "depth|z",
+    "true_depth": "true_depth|tvdss",
+    "migrated_depth": "migrated_depth",
+}
 
 
 def stiffness_columns(result: xr.Dataset) -> dict[str, Array]:
@@ -37,62 +37,22 @@ def stiffness_columns(result: xr.Dataset) -> dict[str, Array]:
     Coordinates come first, then stiffnesses in GPa, their standard deviations and Thomsen's
     parameters, then the rest. Any other pressure is in MPa, and `rho` is headed as density.
     """
-    dims = result["c11"].dims
-    columns = {}
-    for name in dict.fromkeys(map(str, (*result.coords, *_MAIN, *result.data_vars))):
-        if name not in result.variables or result[name].dims != dims:
-            continue
-        values, unit = np.atleast_1d(result[name].values), result[name].attrs.get("units")
-        ending = next((ending for ending, (si, _) in _ENDINGS.items() if si == unit), None)
-        if name == "rho":
-            name, ending = "density", "kg_m3"
-        elif _is_stiffness(name) and (unit == "Pa" or name in _MAIN):
-            ending = "GPa"
-        columns[f"{name}_{ending}" if ending else name] = (
-            values / _ENDINGS[ending][1] if ending else values
-        )
-    return columns
-
-
-def _heading(title: str) -> tuple[str, str, float]:
-    """The variable that a heading names, its SI unit, and the size of the heading's unit."""
-    words = [word for word in re.split(r"[\s_,()\[\]]+", title) if word]
-    endings = {ending.lower(): found for ending, found in _ENDINGS.items()}
-    unit, factor = "1", 1.0
-    for count in range(min(len(words) - 1, 2), 0, -1):
-        ending = words[-count:]
-        sizes = ((si, found) for si in SI_UNITS if (found := size("/".join(ending), si)))
-        if known := endings.get("_".join(ending).lower()) or next(sizes, None):
-            (unit, factor), words = known, words[:-count]
-            break
-    name = "_".join(words).lower()
-    return "rho" if name == "density" else name, unit, factor
+    names = dict.fromkeys(map(str, (*result.coords, *_MAIN, *result.data_vars)))
+    along = [n for n in names if n in result.variables and result[n].dims == result["c11"].dims]
+    return headed_columns(result, [name for name in along if name != "file_line"])
 
 
 def read_stiffness(path: PathLike) -> xr.Dataset:
     """See `tianiso_plugin.read_stiffness`."""
-    file = existing_file(path)
-    table = read_table(file)
-    variables: dict[str, tuple[str, Array, dict[str, str]]] = {}
-    for column in (column for column in table.columns if column.title):
-        name, unit, factor = _heading(column.title)
-        if name in variables:
-            raise InputError(f"{file.name} has two columns of {name}. Keep one.")
-        known = name in (*_MAIN, "rho")
-        if known and unit != VOCABULARY[name].units:
-            like = "density_kg_m3" if name == "rho" else name if name in THOMSEN else f"{name}_GPa"
-            raise InputError(
-                f"{file.name}: the unit of the column {column.title!r} is missing or not known. "
-                f"Head it as in {like}."
-            )
-        if known or column.is_numeric or all(map(is_missing, column.cells)):
-            about = VOCABULARY[name].attrs if known else {"long_name": name.replace("_", " ")}
-            variables[name] = ("row", table.numbers(column) * factor, {"units": unit, **about})
-        else:
-            variables[name] = ("row", np.array(column.cells), {"long_name": column.title})
-    if not set(variables) & {*MODULI, *THOMSEN}:
+    table = read_headed(path, "row", _PATTERNS)
+    if not set(table) & {*MODULI, *THOMSEN, "v11"}:
         raise InputError(
-            f"{file.name} has no column of stiffness or of Thomsen's parameters. Head them as in "
-            "c11_GPa or epsilon."
+            f"{label(table, 'The table')} has no column of stiffness or anisotropy. Head them as "
+            "in c11_GPa, epsilon or v11_m_s."
         )
-    return xr.Dataset(variables, attrs={"source": str(file)})
+    return table
+
+
+def read_layers(path: PathLike) -> xr.Dataset:
+    """See `tianiso_plugin.read_layers`."""
+    return require(read_headed(path, "layer", {"top": _PATTERNS["top"], "rho": DENSITY}), "top")
