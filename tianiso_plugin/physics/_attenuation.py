@@ -47,8 +47,12 @@ def complex_stiffness(rock: Stiffness, quality: Quality) -> Moduli:
     for name, q in zip(quality._fields, factors, strict=True):
         # c13 stores no energy by itself, so its loss may have either sign.
         if np.any(q == 0 if name == "q13" else q <= 0):
-            raise InputError(f"{name} must be {'other than zero' if name == 'q13' else 'positive'}.")
-    c11, c33, c13, c44, c66 = (c * (1 + 1j * (1 / q)) for c, q in zip(rock.moduli, factors, strict=False))
+            raise InputError(
+                f"{name} must be {'other than zero' if name == 'q13' else 'positive'}."
+            )
+    c11, c33, c13, c44, c66 = (
+        c * (1 + 1j * (1 / q)) for c, q in zip(rock.moduli, factors, strict=False)
+    )
     return Moduli(c11, c33, c13, c44, c66, rock.rho)
 
 

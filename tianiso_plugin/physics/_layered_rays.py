@@ -44,7 +44,9 @@ def _rows(rock: Moduli, index: Array) -> Moduli:
 def _thickness(tops: Array, start: Array, end: Array | float) -> Array:
     """How much of each layer lies between two depths."""
     upper, lower = np.minimum(start, end)[:, None], np.maximum(start, end)[:, None]
-    inside = np.minimum(lower, np.r_[tops[1:], np.inf]) - np.maximum(upper, np.r_[-np.inf, tops[1:]])
+    inside = np.minimum(lower, np.r_[tops[1:], np.inf]) - np.maximum(
+        upper, np.r_[-np.inf, tops[1:]]
+    )
     return np.asarray(np.maximum(inside, 0))
 
 
@@ -76,7 +78,9 @@ def _straight(rock: Moduli, layer: Array, offset: Array, drop: Array, mode: str)
 
 def _bent(rock: Moduli, thickness: Array, offset: Array, mode: str) -> Paths:
     level = ray_phase_angles(rock, np.full(rock.rho.size, np.pi / 2), mode)
-    most = np.nanmax(1 / wave_at(Moduli(*(x[:, None] for x in rock)), level, mode).group_velocity, 1)
+    most = np.nanmax(
+        1 / wave_at(Moduli(*(x[:, None] for x in rock)), level, mode).group_velocity, 1
+    )
     limit = np.where(thickness > 0, most, np.inf).min(-1)
     beyond = np.empty((offset.size, _FAN.size), bool)
     for value in np.unique(limit):
