@@ -65,7 +65,9 @@ def _noise(data: Data, residual: Array, free: Array, used: Array | None) -> tupl
         scale[rows], freedom[rows] = own if own[1] >= _FEWEST_FOR_NOISE else pooled
     if data.stated:
         return data.sd * np.maximum(scale, 1), np.full(z.size, 1e9)
-    return data.sd * np.where(freedom > 0, np.maximum(scale, _LEAST_SCALE), 1), np.maximum(freedom, 1)
+    return data.sd * np.where(freedom > 0, np.maximum(scale, _LEAST_SCALE), 1), np.maximum(
+        freedom, 1
+    )
 
 
 def robust_fit(model: Model, data: Data, start: Array, prior: Array, centre: Array) -> Fit:

@@ -52,7 +52,9 @@ class Picks(NamedTuple):
 
     @property
     def distance(self) -> Array:
-        return np.asarray(np.hypot(self.receiver_x - self.source_x, self.receiver_z - self.source_z))
+        return np.asarray(
+            np.hypot(self.receiver_x - self.source_x, self.receiver_z - self.source_z)
+        )
 
     @property
     def ray_angle(self) -> Array:
@@ -140,8 +142,8 @@ def _check(picks: Picks, layers: int) -> None:
     unknowns = 2 if signs == {0} else 5 if 0 in signs else 4
     if (count := picks.mode.size) <= unknowns * layers:
         raise InputError(
-            f"{count} pick(s) are too few for {unknowns} stiffnesses in {layers} layer(s). At least "
-            f"{unknowns * layers + 1} are needed, over a range of angles."
+            f"{count} pick(s) are too few for {unknowns} stiffnesses in {layers} layer(s). "
+            f"At least {unknowns * layers + 1} are needed, over a range of angles."
         )
     if layers > _MOST_LAYERS or count * layers > _MOST_PICKS_BY_LAYERS:
         raise InputError(
@@ -160,7 +162,9 @@ def _solve(picks: Picks, tops: Array, head_waves: bool) -> Fit:
     centre, prior = _start(picks, tops), np.kron(np.eye(tops.size), _PRIOR)
 
     def solve(start: Array, any_branch: bool = False) -> Fit:
-        model = partial(_forward, picks=picks, tops=tops, head_waves=head_waves, any_branch=any_branch)
+        model = partial(
+            _forward, picks=picks, tops=tops, head_waves=head_waves, any_branch=any_branch
+        )
         return robust_fit(model, data, start, prior, centre)
 
     def better(fit: Fit, other: Fit) -> Fit:
@@ -217,7 +221,7 @@ def fit_traveltimes(
     state = _forward(fit.parameters, picks, tops, head_waves)
     assert state is not None
     felt = state[1].reshape(-1, *x.shape).any(-1) & fit.used[:, None]
-    crossed = {mode: felt[picks.mode == mode].any(0) for mode in MODES}
+    crossed: dict[str, Array] = {mode: felt[picks.mode == mode].any(0) for mode in MODES}
     errors = {}
     for name in value:
         slopes = np.stack([(other[name] - value[name]) / 1e-6 for other in nudged], -1)
