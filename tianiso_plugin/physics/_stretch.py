@@ -32,7 +32,9 @@ class _Integral:
         ends = np.r_[0, np.arange(levels.size), -1]
         self.over, self.under = over[..., ends], under[..., ends]
         steps = np.diff(self.levels)
-        self.rises = [np.diff(f) / np.where(steps > 0, steps, np.inf) for f in (self.over, self.under)]
+        self.rises = [
+            np.diff(f) / np.where(steps > 0, steps, np.inf) for f in (self.over, self.under)
+        ]
         parts = self._within(np.arange(steps.size), steps)[0]
         self.totals = np.concatenate([0 * parts[..., :1], np.cumsum(parts, -1)], -1)
         self.totals -= self(np.zeros(1))[0]
