@@ -130,6 +130,10 @@ def _profile(model: xr.Dataset, levels: Array, layered: bool, speeds: Array) -> 
     if not known.any():
         raise InputError(f"{name} has no depth at which the anisotropy is known.")
     levels, speeds = levels[known], speeds[:, known]
+    if "md" in model.dims:
+        # The last sample of a log is too noisy to stand for all the rock below it.
+        below = np.array([1, np.mean(speeds[1] / speeds[0])])
+        levels, speeds = np.r_[levels, levels[-1]], np.c_[speeds, below]
     if layered:
         levels, speeds = np.repeat(levels, 2)[1:], np.repeat(speeds, 2, axis=1)[:, :-1]
     if levels[0] > 0:
@@ -145,8 +149,8 @@ def _on_grid(values: xr.DataArray, image: xr.DataArray, name: str) -> xr.DataArr
             f"{name} is numbered by {' and '.join(position_dims(values))}, but the image is not. "
             "Give a table instead."
         )
-    values = values.reset_coords(drop=True).chunk(whole_gather_chunks(dict(values.sizes)))
-    values = values.transpose(..., "depth")
+    # A constant that was broadcast against a volume is not on Dask yet.
+    values = values.transpose(..., "depth").chunk(whole_gather_chunks(dict(values.sizes)))
     values = values.copy(data=values.data.map_blocks(_filled, values["depth"].values, dtype=float))
     for dim in position_dims(values):
         if not np.array_equal(values[dim], image[dim]):
@@ -165,6 +169,8 @@ def model_speeds(
         raise InputError(f"The model's depths must be 'migrated' or 'true', not {kind!r}.")
     if all(model.sizes[dim] == 1 for dim in position_dims(model)):
         model = model.squeeze(position_dims(model), drop=True)
+    else:
+        model = model.reset_coords(drop=True).chunk(whole_gather_chunks(dict(model.sizes)))
     v11, v33 = xr.broadcast(*_pair(model, thomsen))
     axis = next((key for key in _LEVELS if key in model.variables), None)
     if axis is None and v11.size == 1:

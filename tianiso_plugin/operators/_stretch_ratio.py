@@ -45,17 +45,27 @@ def _depths(speed: Array) -> Array:
     return np.asarray(np.r_[0, np.cumsum(speed) * _STEP_S / 2])
 
 
-def _windows(across: Array, down: Array, start: int, window_m: float) -> xr.Dataset:
-    """Equal layers from the step `start` down, and one above it."""
+def _windows(across: Array, down: Array, edges: Array, start: int, window_m: float) -> xr.Dataset:
+    """A layer above the step `start`, even ones below it, and their mean below the well.
+
+    Each top is moved to the nearest of the steps `edges`.
+    """
     true = _depths(down)
     count = max(round((true[-1] - true[start]) / window_m), 1)
     tops = np.linspace(true[start], true[-1], count, endpoint=False)
-    first = np.unique(np.r_[0, np.searchsorted(true[:-2], tops)])
-    v11, v33 = (np.add.reduceat(v, first) / np.diff(first, append=v.size) for v in (across, down))
+    edges = np.r_[start, edges[edges > start], down.size]
+    nearest = edges[np.rint(np.interp(tops, true[edges], np.arange(edges.size))).astype(int)]
+    first = np.unique(np.r_[0, nearest, down.size])
+    # Two tops that were moved to either side of one checkshot would leave a sliver.
+    is_sliver = np.r_[False, np.diff(true[first])[:-1] < window_m / 3, False] & (first > start)
+    first = first[~is_sliver]
+    v11, v33 = (
+        np.r_[np.add.reduceat(v, first[:-1]) / np.diff(first), v[start:].mean()]
+        for v in (across, down)
+    )
     found = {"true_top": true[first], "v11": v11, "v33": v33, "ratio": v33 / v11}
     found["delta"] = ((v11 / v33) ** 2 - 1) / 2
-    layers = {key: ("layer", values, attrs(key)) for key, values in found.items()}
-    return xr.Dataset(layers, attrs={"base_m": float(true[-1])})
+    return xr.Dataset({key: ("layer", values, attrs(key)) for key, values in found.items()})
 
 
 @operator(
@@ -86,6 +96,7 @@ def stretch_ratio(
     A reflector has the same vertical time in the image and in the well. So over each window of
     time, the mean seismic interval speed is `v11` and the well's is `v33`. `at` is the well's
     place in a volume. With no checkshots, the rock above the sonic log is taken as isotropic.
+    The last layer, below the well, has the means of all that was measured.
     """
     if not window_m >= _LEAST_WINDOW_M:
         raise InputError(f"The window must be {_LEAST_WINDOW_M:g} m or more, not {window_m}.")
@@ -99,21 +110,25 @@ def stretch_ratio(
         )
         checkshots = deviation = None
     twt = timed(well, checkshots, deviation)["twt"]
-    depth, vertical, start = twt.attrs["curve_depth_m"], twt.attrs["curve_twt_s"], 0
+    depth, vertical = twt.attrs["curve_depth_m"], twt.attrs["curve_twt_s"]
+    start, shift = 0, 0.0
     if untimed and (top := np.interp(float(twt.min()), vertical, depth)) > 0:
         warn(
             f"{name} has no checkshots, so the {top:.0f} m above its sonic log are taken as "
             "isotropic. A sonic log also tends to read faster than seismic waves."
         )
         start = int(np.searchsorted(_depths(across), top))
-        vertical = (
-            vertical - np.interp(top, depth, vertical) + np.interp(top, _depths(across), time)
-        )
+        shift = np.interp(top, _depths(across), time) - np.interp(top, depth, vertical)
+    vertical = vertical + shift
     down = 2 * np.diff(np.interp(time[time <= vertical[-1]], vertical, depth)) / _STEP_S
     if (down.size - start) * _STEP_S < _LEAST_SHARED_S:
         raise InputError(f"{name} and {label(velocity, 'the velocity')} share too few depths.")
     down[:start] = across[:start]
+    # Between checkshots with no sonic log, the well's speed is only a mean: no top may go there.
+    sonic = twt.values[np.isfinite(well["vp"].values)] if "vp" in well else np.zeros(0)
+    logged = np.isin(np.arange(down.size), np.rint((sonic + shift) / _STEP_S))
+    edges = np.flatnonzero(logged | (np.abs(np.diff(down, prepend=down[0])) > 1e-6))
     if "vrms" in velocity:
         # Dix's speeds are smoothed. So are the well's, then, so that sharp contrasts cancel.
         down[start:] = smooth(down, _STEP_S)[start:]
-    return _windows(across[: down.size], down, start, window_m)
+    return _windows(across[: down.size], down, edges, start, window_m)

@@ -20,7 +20,9 @@ def _pick(values: Array, index: Array) -> Array:
     """Samples along the last axis. The other axes broadcast."""
     if index.size == index.shape[-1]:
         return values.take(index.ravel(), -1)
-    return np.take_along_axis(values, index, -1)
+    # Three times as fast as take_along_axis.
+    starts = np.arange(0, values.size, values.shape[-1]).reshape(*values.shape[:-1], 1)
+    return values.take(index + starts)
 
 
 class _Integral:
@@ -30,7 +32,7 @@ class _Integral:
         # One more interval at each end, in which the functions are constant.
         self.levels = np.r_[levels[0] - 1, levels, levels[-1] + 1]
         ends = np.r_[0, np.arange(levels.size), -1]
-        self.over, self.under = over[..., ends], under[..., ends]
+        self.over, self.under = over.take(ends, -1), under.take(ends, -1)
         steps = np.diff(self.levels)
         self.rises = [
             np.diff(f) / np.where(steps > 0, steps, np.inf) for f in (self.over, self.under)
@@ -124,11 +126,11 @@ def resample(traces: Array, position: Array) -> Array:
     nearest = np.rint(position).astype(np.intp)
     fraction = (position - nearest).astype(np.float32)
     scale = (_KERNEL_STEPS / spacing).astype(np.float32)
-    known = np.nan_to_num(traces)
     total, weights = np.zeros((), np.float32), np.zeros((), np.float32)
     reach = int(np.ceil(_LOBES * spacing.max()))
+    known = np.nan_to_num(traces).take(np.arange(-reach, last + reach + 1), -1, mode="clip")
     for tap in range(-reach, reach + 1):
         weight = _kernel().take((np.abs(fraction - tap) * scale + 0.5).astype(np.intp), mode="clip")
-        total = total + weight * _pick(known, np.clip(nearest + tap, 0, last))
+        total = total + weight * _pick(known, nearest + (tap + reach))
         weights = weights + weight
     return np.where(inside & np.isfinite(_pick(traces, nearest)), total / weights, np.nan)

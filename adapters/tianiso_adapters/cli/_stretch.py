@@ -30,9 +30,7 @@ def _from_flags(flags: Flags) -> xr.Dataset:
     """The model of constants and volumes."""
     parts = {_PARTS[flag]: value for flag, value in given(flags, *_PARTS).items()}
     paths = {key: value for key, value in parts.items() if isinstance(value, Path)}
-    parts |= {
-        key: read("seismic", path, flags)["amplitude"].chunk({}) for key, path in paths.items()
-    }
+    parts |= {key: read("seismic", path, flags)["amplitude"] for key, path in paths.items()}
     names = " and ".join(path.name for path in paths.values())
     try:
         xr.align(*(parts[key] for key in paths), join="exact")

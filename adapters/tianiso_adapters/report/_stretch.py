@@ -62,13 +62,15 @@ def _horizon(after: xr.Dataset, kinds: tuple[str, str]) -> str:
 
 def _estimate(model: xr.Dataset) -> str:
     figure, (left, right) = panels(2, 5, sharey=True)
-    edges = np.r_[model["true_top"].values, model.attrs["base_m"]]
+    edges = model["true_top"].values
     for panel, key, colour, text in (
         (left, "v11", RED, "Seismic, v11"),
         (left, "v33", BLUE, "Well, v33"),
         (right, "delta", BLUE, "δ"),
     ):
-        panel.plot(np.repeat(model[key].values, 2), np.repeat(edges, 2)[1:-1], colour, label=text)
+        panel.plot(
+            np.repeat(model[key].values[:-1], 2), np.repeat(edges, 2)[1:-1], colour, label=text
+        )
         panel.grid(alpha=0.3)
     left.set(xlabel="Interval velocity (m/s)", ylabel="True depth (m)", ylim=(edges[-1], edges[0]))
     left.legend()
@@ -88,8 +90,8 @@ def stretch_sections(
         found = [Section("Image", text, pictures=[_images(before, after, kinds)])]
     if estimate is not None:
         text = (
-            "Each pair of speeds is a mean over one window of vertical time, and the last ratio is "
-            "kept below the well. An error of 1 % in either speed is one of 0.01 in δ."
+            "Each pair of speeds is a mean over one window of vertical time, and their mean ratio "
+            "is used below the well. An error of 1 % in either speed is one of 0.01 in δ."
         )
         found.append(Section("Estimated anisotropy", text, pictures=[_estimate(estimate)]))
     return found
