@@ -74,7 +74,7 @@ def test_a_narrow_fan_inside_a_horizontal_cusp_is_fitted():
         ("traveltime", ["qP", "qSV"], ["c66"]),
         ("paraxial", ["qP", "SH"], ["c33"]),
         ("paraxial", ["qP"], ["c33", "c13", "c44", "c66"]),
-        ("polarisation", ["qP", "qSV"], ["c66"]),
+        ("polarisation", ["qSV", "SH"], ["c11", "c33", "c13"]),
     ],
 )
 def test_what_the_modes_cannot_tell_is_left_blank(method, modes, lost):

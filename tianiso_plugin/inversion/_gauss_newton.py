@@ -12,7 +12,7 @@ Model = Callable[[Array], tuple[Array, Array] | None]
 
 #: A datum is wild if chance would put it so far out less often than this: 4 sd, given many data.
 _WILD = 6.3e-5
-_HUBER, _MAD_TO_SD = 1.345, 1.4826
+_HUBER, MAD_TO_SD = 1.345, 1.4826
 _FEWEST_FOR_NOISE = 5
 _LEAST_SCALE = 1e-6
 _MOST_STEPS = 60
@@ -55,7 +55,7 @@ def _noise(data: Data, residual: Array, free: Array, used: Array | None) -> tupl
         rows = rows if used is None else rows & used
         if (freedom := free[rows].sum()) < 0.5:
             return 0.0, 0.0
-        size = _MAD_TO_SD * np.median(z[rows]) if used is None else np.sqrt(np.mean(z[rows] ** 2))
+        size = MAD_TO_SD * np.median(z[rows]) if used is None else np.sqrt(np.mean(z[rows] ** 2))
         return float(size * np.sqrt(rows.sum() / freedom)), float(freedom)
 
     pooled = spread(np.ones(z.size, bool))

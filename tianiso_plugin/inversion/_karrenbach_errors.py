@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, rms
 from .._errors import InputError
 from ..physics._stiffness import MODULI, Moduli, thomsen
-from ..physics._velocities import MODES, Wave, cusp_angles, ray_phase_angles, wave_at
+from ..physics._velocities import MODES, cusp_angles, ray_phase_angles, wave_at
 from ._karrenbach import ellipse_stiffness, fit_ellipse, polarisation_stiffness
+from ._gauss_newton import MAD_TO_SD
 from ._traveltimes import Picks, StiffnessFit, properties, with_density
 
 _DRAWS = 200
@@ -58,7 +59,10 @@ def _result(
     exact: StiffnessFit, found: dict[str, float], sd: dict[str, float], used: Array
 ) -> StiffnessFit:
     value = _with_thomsen({name: np.array([found[name]]) for name in found})
-    return replace(exact, value=value, sd={name: np.array([sd[name]]) for name in value}, used=used)
+    # What the modes at hand hide from the exact fit, noise makes the linear systems invent.
+    hidden = {name: np.isinf(exact.sd[name.split("_")[0]]) for name in value}
+    errors = {name: np.where(hidden[name], np.inf, sd[name]) for name in value}
+    return replace(exact, value=value, sd=errors, used=used)
 
 
 def _moduli(value: dict[str, Array] | dict[str, float]) -> Array:
@@ -81,7 +85,8 @@ def fit_paraxial(
         return _errors(ellipse_stiffness(ellipses(aperture, copies), 1.0, c33), rock)
 
     def loss(aperture: float) -> float:
-        return float(np.sum(np.minimum(_moduli(errors(aperture)[1]) / rock[0], 1) ** 2))
+        sizes = rock + np.array([0, 0, rock[3], 0, 0])
+        return float(np.sum(np.minimum(_moduli(errors(aperture)[1]) / sizes, 1) ** 2))
 
     aperture = aperture_deg or min(_APERTURES_DEG, key=loss)
     fitted = ellipses(aperture, picks.distance / picks.traveltime)
@@ -102,13 +107,13 @@ def fit_paraxial(
     return LinearFit(_result(exact, found, sd, used), bias, figures, doubts)
 
 
-def _waves(rock: Array, picks: Picks) -> Wave:
-    solid, parts = with_density(rock), np.empty((5, picks.mode.size))
+def _polarisations(rock: Moduli, picks: Picks) -> Array:
+    found = np.empty(picks.mode.size)
     for mode in np.unique(picks.mode):
         rays = picks.mode == mode
-        theta = ray_phase_angles(solid, np.radians(picks.ray_angle[rays]), mode)[:, 0]
-        parts[:, rays] = list(vars(wave_at(solid, theta, mode)).values())
-    return Wave(*parts)
+        theta = ray_phase_angles(rock, np.radians(picks.ray_angle[rays]), mode)[:, 0]
+        found[rays] = wave_at(rock, theta, mode).polarisation
+    return found
 
 
 def _clear_of_cusps(rock: Moduli, picks: Picks) -> Array:
@@ -129,9 +134,21 @@ def _turn(angle: Array) -> Array:
     return np.asarray((angle + 90) % 180 - 90)
 
 
+def _scatter(residual: Array, mode: Array, stated: Array) -> Array:
+    """The noise in each polarisation, no less than that stated; NaN for a wild or missing one."""
+    noise = np.full(residual.size, np.nan)
+    for name in np.unique(mode[np.isfinite(residual)]):
+        rays = (mode == name) & np.isfinite(residual)
+        typical = np.maximum(MAD_TO_SD * np.median(residual[rays]), stated)
+        rays &= residual <= np.maximum(5 * typical, 1)
+        noise[rays] = np.maximum(rms(residual[rays]), stated[rays])
+    return noise
+
+
 def fit_polarisations(
     picks: Picks, exact: StiffnessFit, polarisation: Array, stated_sd: Array | None
 ) -> LinearFit:
+    """`polarisation` and its `stated_sd` are in degrees, and NaN where there is none."""
     rock, doubts = _moduli(exact.value), []
     clear = _clear_of_cusps(with_density(rock), picks)
     if not clear.all():
@@ -140,7 +157,7 @@ def fit_polarisations(
     angle = np.where(some.mode == "SH", np.nan, polarisation[used])
     if (count := np.isfinite(angle).sum()) < 5:
         raise InputError(f"{count} polarisation(s) of qP or qSV are too few: five are needed.")
-    expected = _waves(rock, some).polarisation
+    expected = _polarisations(with_density(rock), some)
     off, mirrored = (np.nanmedian(np.abs(_turn(angle - s * expected))) for s in (1, -1))
     if min(off, mirrored) > _MOST_POLARISATION_ERROR_DEG:
         raise InputError(
@@ -153,15 +170,9 @@ def fit_polarisations(
         )
         rock[2], expected = -rock[2] - 2 * rock[3], -expected
 
-    noise = np.full(angle.size, np.nan)
-    for rays in (k for mode in MODES if (k := (some.mode == mode) & np.isfinite(angle)).any()):
-        residual = np.abs(_turn(angle - expected))[rays]
-        floor = (
-            np.zeros(residual.size) if stated_sd is None else np.nan_to_num(stated_sd[used][rays])
-        )
-        wild = residual > np.maximum(5 * np.maximum(1.4826 * np.median(residual), floor), 1)
-        noise[rays] = np.maximum(np.sqrt(np.mean(residual[~wild] ** 2)), floor)
-        angle[np.flatnonzero(rays)[wild]] = np.nan
+    floor = np.zeros(angle.size) if stated_sd is None else np.nan_to_num(stated_sd[used])
+    noise = _scatter(np.abs(_turn(angle - expected)), some.mode, floor)
+    angle[np.isnan(noise)] = np.nan
     if wild_count := count - np.isfinite(angle).sum():
         doubts.append(f"{wild_count} polarisation(s) are far from the rest, and are left out")
 
@@ -170,17 +181,11 @@ def fit_polarisations(
 
     found = estimate(some.traveltime, angle)
     figures = {"condition_number": found.pop("condition_number")}
-    # Polarisations may tell what traveltimes cannot, as c44 from qP alone.
-    own = np.r_[_moduli(found)[:4], rock[4]]
-    is_rock = 0 < own[3] < own[:2].min() and own[2] ** 2 < own[0] * own[1]
-    if is_rock and np.isinf(_moduli(exact.sd)[:4]).any():
-        rock = own
-    model, random = _waves(rock, some), np.random.default_rng(0)
+    random, jitter = np.random.default_rng(0), exact.shared_error * exact.noise[used]
     draws = [
         estimate(
-            some.distance / model.group_velocity
-            + random.normal(0, exact.shared_error * exact.noise[used]),
-            model.polarisation + noise * random.standard_normal(noise.size) + 0 * angle,
+            random.normal(exact.predicted[used], jitter),
+            expected + noise * random.standard_normal(noise.size),
         )
         for _ in range(_DRAWS)
     ]

@@ -54,7 +54,10 @@ def _parts(title: str) -> tuple[str, str, float]:
     for count in range(min(len(words) - 1, 2), 0, -1):
         for si in (*SI_UNITS, "1"):
             if factor := size("/".join(words[-count:]), si):
-                return "_".join(words[:-count]).removesuffix("_in").replace("-", "_"), si, factor
+                name = "_".join(words[:-count]).removesuffix("_in").replace("-", "_")
+                # A row of units below the headings may repeat their unit, or have a dash.
+                inner = _parts(name)
+                return inner if si == "1" or inner[1:] == (si, factor) else (name, si, factor)
     return "_".join(words).replace("-", "_"), "1", 1.0
 
 

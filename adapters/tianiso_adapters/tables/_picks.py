@@ -6,6 +6,7 @@ import xarray as xr
 from tianiso_plugin._vocabulary import attrs
 
 from .._files import PathLike
+from ._cells import plain
 from ._headed import read_headed, require
 from ._stiffness import DENSITY
 
@@ -29,7 +30,7 @@ def _read(path: PathLike, dim: str, points: tuple[str, ...], more: dict[str, str
     patterns |= {"mode": r"(wave_)?mode|wave(_type)?|phase", "rho": DENSITY} | more
     table = read_headed(path, dim, patterns)
     require(table, "mode", *(f"{point}_{axis}" for point in points for axis in "xz"))
-    modes = np.array([_MODES.get(cell.lower(), cell) for cell in table["mode"].values.tolist()])
+    modes = np.array([_MODES.get(plain(cell).lower(), cell) for cell in table["mode"].values])
     return table.assign(mode=(dim, modes, attrs("mode")))
 
 
