@@ -99,6 +99,19 @@ def records(solid=SHALE, quality=QUALITY, *, modes=MODES, peak_hz=200, noise=0.0
     return xr.Dataset({name: ("ray", values) for name, values in rays.items()}), *wells
 
 
+def to_csv(table, path):
+    units = {"mode": "", "rho": "_kg_m3", "traveltime": "_s", "polarisation": "_deg"}
+    names = {key: key + units.get(key.removesuffix("_sd"), "_m") for key in table}
+    table.rename(names).to_dataframe().to_csv(path, index=False)
+
+
+def write_records(folder, rays, near, far):
+    to_csv(rays, folder / "rays.csv")
+    for name, traces in (("near", near), ("far", far)):
+        line = traces.rename(trace="cdp").assign_coords(cdp=np.arange(traces.sizes["trace"]) + 1)
+        line.tianiso.to_segy(folder / f"{name}.sgy", overwrite=True)
+
+
 def errors(result, solid):
     """The relative error of each stiffness, by layer."""
     return np.array([result[c].values / getattr(solid, c) - 1 for c in MODULI])

@@ -90,11 +90,7 @@ def test_bad_input_is_refused_with_its_cause(inputs, options, words):
 
 
 def test_the_command(command, tmp_path):
-    names = {key: f"{key}_m" for key in RAYS if key[-2:] in ("_x", "_z")}
-    RAYS.rename(names).to_dataframe().to_csv(tmp_path / "rays.csv", index=False)
-    for name, records in (("near", NEAR), ("far", FAR)):
-        line = records.rename(trace="cdp").assign_coords(cdp=np.arange(69) + 1)
-        line.tianiso.to_segy(tmp_path / f"{name}.sgy")
+    survey.write_records(tmp_path, RAYS, NEAR, FAR)
     wells = "--near", tmp_path / "near.sgy", "--far", tmp_path / "far.sgy"
     run = command("attenuation", tmp_path / "rays.csv", *wells, "--frequency-hz", 200)
     assert (run.summary["rays_used"], run.summary["warnings"]) == (69, [])

@@ -110,7 +110,7 @@ def test_strong_layering(head_waves):
 
 def test_layers_that_are_left_out_are_noticed():
     picks = survey.picks(LAYERS, TOPS, height=170, modes=["qP", "SH"], stations=(9, 17))
-    with pytest.warns(InputWarning) as said:
+    with pytest.warns(InputWarning) as said, pytest.raises(InputError, match="more layers"):
         tianiso.crosswell(picks)
     assert any("times the stated errors" in str(one.message) for one in said)
 
@@ -124,6 +124,12 @@ def test_errors_of_a_whole_source_widen_the_error_bars():
             PICKS.assign(traveltime=PICKS["traveltime"] + delays).drop_vars("traveltime_sd")
         )
     assert agrees(result, SHALE)
+
+
+def test_swapped_shear_modes_are_noticed_without_stated_errors():
+    swapped = [{"SH": "qSV", "qSV": "SH"}.get(mode, mode) for mode in PICKS["mode"].values]
+    with pytest.warns(InputWarning, match="swapped shear modes"):
+        tianiso.crosswell(PICKS.assign(mode=("pick", swapped)).drop_vars("traveltime_sd"))
 
 
 def fan(dips, speed):
@@ -204,6 +210,7 @@ def changed(**cells):
         (FEW.drop_vars("polarisation"), POLARISATION, "no column polarisation_deg"),
         (FEW, {"method": "paraxial", "layers": survey.layers()}, "for one medium"),
         (FEW, {"layers": survey.layers(tops=[0, 50, 40, 90])}, "row 2: each top"),
+        (FEW, {"method": "paraxial", "aperture_deg": 0.1}, "no stiffness is resolved"),
         (FEW, {"aperture_deg": 10}, "for --method paraxial"),
         (FEW, {"method": "guess"}, "not 'guess'"),
     ],
@@ -224,8 +231,7 @@ def test_the_command_reads_field_units_and_writes_layers_as_logs(command, tmp_pa
         lines.append(";".join([mode.strip("q").upper(), *map(str, [*feet, 1000 * time])]))
     lines[9] = lines[9].rsplit(";", 1)[0] + ";"
     (tmp_path / "picks.csv").write_text("\n".join(lines).replace(".", ","))
-    layers = [f"{top},{rho}" for top, rho in zip(TOPS, LAYERS.rho, strict=True)]
-    (tmp_path / "layers.csv").write_text("\n".join(["top_m,density_kg_m3", *layers]))
+    survey.to_csv(survey.layers(), tmp_path / "layers.csv")
 
     run = command("crosswell", tmp_path / "picks.csv", "--layers", tmp_path / "layers.csv")
     assert run.summary["picks"] == picks.sizes["pick"] - 1
@@ -240,9 +246,7 @@ def test_the_command_reads_field_units_and_writes_layers_as_logs(command, tmp_pa
 
 
 def test_the_report_shows_the_cross_checks(command, tmp_path):
-    units = {"mode": "", "rho": "_kg_m3", "traveltime": "_s", "polarisation": "_deg"}
-    names = {key: key + units.get(key.removesuffix("_sd"), "_m") for key in FEW}
-    FEW.rename(names).to_dataframe().to_csv(tmp_path / "picks.csv", index=False)
+    survey.to_csv(FEW, tmp_path / "picks.csv")
     run = command("crosswell", tmp_path / "picks.csv", "--method", "polarisation")
     assert run.summary["c44_y_GPa"] == pytest.approx(7.2, rel=0.02)
     assert "c13 from the rows Z alone" in (run.folder / "report.html").read_text("utf-8")

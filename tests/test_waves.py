@@ -210,6 +210,12 @@ def test_a_log_of_thomsens_parameters_gets_its_stiffnesses():
     assert waves["group_velocity"].values == pytest.approx(np.sqrt(LAYERS.c11 / LAYERS.rho))
 
 
+def test_a_rock_with_no_c66_has_all_but_sh():
+    rock = {key: ("row", [getattr(SHALE, key)]) for key in ("c11", "c33", "c13", "c44", "rho")}
+    speeds = tianiso.wave_velocities(xr.Dataset(rock))["phase_velocity"]
+    assert speeds.isnull().all(["row", "phase_angle"]).values.tolist() == [False, False, True]
+
+
 HEADINGS = "rock,C11 (kbar),C33 (kbar),C13 (kbar),C44 (kbar),C66 (kbar),Density (g/cm³)"
 
 

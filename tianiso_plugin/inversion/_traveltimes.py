@@ -35,7 +35,7 @@ _NEEDS = {
 
 #: Odds of 20,000 to 1, since a choice of branches fits the noise too.
 _CLEARLY_BETTER = 10.0
-_GUESSED_NOISE, _NARROW_DEG = 0.005, 30.0
+_GUESSED_NOISE, _NARROW_DEG, _SAME_DIP_DEG = 0.005, 30.0, 5.0
 _MOST_PICKS_BY_LAYERS, _MOST_LAYERS = 1_000_000, 100
 
 
@@ -72,7 +72,7 @@ class StiffnessFit:
 
     An sd is infinite where the modes at hand say nothing. By pick there are the `predicted` time
     and its `noise`, in seconds, and whether it was `used`. `shared_error` is the factor by which
-    each sd was raised because the residuals of one source or receiver go together.
+    each sd was raised because the residuals of one source, receiver or dip go together.
     """
 
     value: dict[str, Array]
@@ -186,13 +186,14 @@ def _solve(picks: Picks, tops: Array, head_waves: bool) -> Fit:
 
 
 def _shared_error(picks: Picks, fit: Fit) -> float:
-    """√ of the design effect of sources or receivers, if chance is unlikely to explain it."""
+    """√ of the design effect of sources, receivers or dips, if chance is unlikely to explain it."""
     from scipy.special import chdtri
 
     z = ((picks.traveltime - fit.predicted) / fit.noise)[fit.used]
     mode, worst = np.unique(picks.mode, return_inverse=True)[1], 1.0
-    for end in (picks[:2], picks[2:4]):
-        station = np.unique(np.c_[*end, mode][fit.used], axis=0, return_inverse=True)[1].ravel()
+    dips = np.abs(np.abs(picks.ray_angle) - 90) // _SAME_DIP_DEG
+    for shared in (picks[:2], picks[2:4], [dips]):
+        station = np.unique(np.c_[*shared, mode][fit.used], axis=0, return_inverse=True)[1].ravel()
         sums = np.bincount(station, z) ** 2 / np.bincount(station)
         if sums.sum() > chdtri(sums.size, 1e-4):
             worst = max(worst, float(np.sqrt(sums.mean())))

@@ -28,6 +28,8 @@ _MOST_WAVES = 2_000_000
 def table_rocks(rocks: xr.Dataset) -> tuple[Stiffness, str]:
     """The rocks, from stiffnesses or from Thomsen's parameters, and their dimension."""
     name, forms = label(rocks, "The rocks"), ((*MODULI, "rho"), ("vp", "vs", "rho", *THOMSEN))
+    # Only SH needs c66, and many surveys have no SH.
+    rocks = rocks.assign({key: np.nan for key in ("c66", "gamma") if key not in rocks})
     whole = [form for form in forms if all(key in rocks for key in form)]
     if not whole:
         raise InputError(
@@ -41,11 +43,8 @@ def table_rocks(rocks: xr.Dataset) -> tuple[Stiffness, str]:
     given = {key: part.values.astype(float) for key, part in zip(form, parts, strict=True)}
     for key in (key for key in ("vp", "vs", "rho") if key in given):
         (low, high), unit = VOCABULARY[key].limits, VOCABULARY[key].units
-        refuse(
-            rocks,
-            (given[key] < low) | (given[key] > high),
-            f"{key} must be {low:g} to {high:g} {unit}.",
-        )
+        wrong = (given[key] < low) | (given[key] > high)
+        refuse(rocks, wrong, f"{key} must be {low:g} to {high:g} {unit}.")
     if "vp" in given:
         refuse(rocks, given["vs"] >= given["vp"], "vs must be less than vp.")
         least = -(1 - (given["vs"] / given["vp"]) ** 2) / 2
@@ -100,14 +99,12 @@ def wave_velocities(rocks: xr.Dataset, *, step_deg: float = 1.0) -> xr.Dataset:
     waves = [plane_wave(column, angle, mode) for mode in MODES]
     found: dict[str, list[Array]] = {key: [getattr(wave, key) for wave in waves] for key in _WAVE}
     if given := [key for key in Quality._fields if key in rocks]:
-        if len(given) < len(MODULI):
-            raise InputError(
-                f"{label(rocks, 'The rocks')} has {', '.join(given)}. Q by angle needs all five."
-            )
         for key in given:
             values = rocks[key].values
             refuse(rocks, values == 0 if key == "q13" else values <= 0, f"{key} must be positive.")
-        quality = Quality(*(rocks[key].values[:, None] for key in given))
+        quality = Quality(
+            *(rocks[k].values[:, None] if k in given else np.nan for k in Quality._fields)
+        )
         with np.errstate(invalid="ignore"):
             found["q"] = [damped_wave(column, quality, angle, mode).q for mode in MODES]
     dims = dim, "mode", "phase_angle"

@@ -65,6 +65,11 @@ def layer_dataset(fit: StiffnessFit, rho: Array, places: list[str]) -> xr.Datase
             _explain(fit, resolved, layer, where)
     if len(faults) == len(places):
         raise InputError(faults[0])
+    if not any(resolved[c].any() for c in MODULI):
+        raise InputError(
+            f"{places[0]}: no stiffness is resolved. The picks are too few or too noisy, span "
+            "too few angles for this method, or need more layers."
+        )
     for fault in faults:
         warn(f"{fault} The layer is left blank.")
 

@@ -118,7 +118,7 @@ def doubt_fit(table: xr.Dataset, rows: Array, picks: Picks, fit: StiffnessFit) -
         )
     if fit.shared_error > 1:
         warn(
-            f"{name}: the residuals of one source or receiver go together, and the error bars are "
-            f"widened {fit.shared_error:.1f} times. Look for missing layers, and for errors of "
-            "depth, well deviation or trigger time."
+            f"{name}: the residuals of one source, receiver or dip go together, and the error bars "
+            f"are widened {fit.shared_error:.1f} times. Look for missing layers, swapped shear "
+            "modes, and errors of depth, well deviation or trigger time."
         )
