@@ -149,13 +149,13 @@ def test_gathers_are_stretched_trace_by_trace_and_dead_ones_stay_dead():
 
 def test_horizons_move_with_a_table_or_with_volumes():
     depths = np.array([[200, 1400, np.nan, 900]] * 3)
-    horizon = xr.Dataset({"horizon": (tuple(LINES), depths, {"units": "m"})}, LINES)
+    horizon = xr.Dataset({"pick_depth": (tuple(LINES), depths, {"units": "m"})}, LINES)
     true = tianiso.stretch(horizon, LAYERS)
-    assert true["horizon"].values[0] == pytest.approx([200, 1200, np.nan, 800], nan_ok=True)
+    assert true["pick_depth"].values[0] == pytest.approx([200, 1200, np.nan, 800], nan_ok=True)
     back = tianiso.stretch(true, LAYERS, inverse=True)
-    assert back["horizon"].values == pytest.approx(depths, nan_ok=True)
+    assert back["pick_depth"].values == pytest.approx(depths, nan_ok=True)
     moved = tianiso.stretch(horizon, volume(DELTA, "delta"), model_depth="true")
-    assert moved["horizon"].values == pytest.approx(0.8 * depths, nan_ok=True)
+    assert moved["pick_depth"].values == pytest.approx(0.8 * depths, nan_ok=True)
 
 
 def well_and_velocity():
@@ -185,13 +185,15 @@ def test_no_ratio_is_made_up_between_checkshots():
     well, shots, _ = well_and_velocity()
     velocity = xr.Dataset({"vp": ("depth", [2000, 3440])}, {"depth": [0, 2400]})
     model = tianiso.stretch_ratio(velocity, well, shots.isel(station=slice(7, None)))
-    assert model["true_top"][1] > 790 and np.abs(model["delta"]).max() < 0.002
+    assert model["true_top"][1] > 790
+    # The rock is isotropic, so nothing may move.
+    assert np.abs(tianiso.stretch(IMAGE, model)["former_depth"] - DEPTH).max() < 1
 
 
 @pytest.mark.parametrize(
     ("image", "model", "words"),
     [
-        (IMAGE.rename(depth="time"), LAYERS, "nor in depth"),
+        (IMAGE.rename(depth="time"), LAYERS, "not in depth"),
         (IMAGE, xr.Dataset({"delta": 12.0}), "not per cent"),
         (IMAGE, xr.Dataset({"delta": -0.6}), "not per cent"),
         (IMAGE, volume(12, "delta"), "not per cent"),
@@ -201,7 +203,7 @@ def test_no_ratio_is_made_up_between_checkshots():
         (IMAGE, LAYERS.drop_vars("v33"), "needs v11 and v33"),
         (IMAGE, LAYERS.drop_vars("migrated_top"), "needs depths"),
         (IMAGE, volume(0.1, "delta").assign_coords(iline=[7, 8, 9]), "covers iline 7 to 9"),
-        (xr.Dataset({"horizon": ("cdp", [1.0], {"units": "s"})}), LAYERS, "in time"),
+        (xr.Dataset({"pick_time": ("cdp", [1.0])}), LAYERS, "not in depth"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(image, model, words):
@@ -230,3 +232,11 @@ def test_the_command_with_a_table_volumes_and_a_well(command, tmp_path):
     assert written(*estimate) == pytest.approx(800 + 600 / 1.1, abs=2)
     assert command("stretch", tmp_path / "image.sgy").refused("in one way")
     assert command("stretch", tmp_path / "image.sgy", "--delta", "no.sgy").refused("does not exist")
+
+
+def test_the_command_moves_a_horizon(command, tmp_path):
+    (tmp_path / "top.csv").write_text("Inline,Crossline,Z\n1,10,1000\n1,12,1500\n2,12,2000\n")
+    run = command("stretch", tmp_path / "top.csv", "--delta", DELTA)
+    assert run.summary["shift_m"] == pytest.approx([-400, -200])
+    moved = tianiso.read_horizon(run.folder / "true_depth.csv")["pick_depth"]
+    assert moved.values.ravel() == pytest.approx([800, 1200, np.nan, 1600], nan_ok=True)

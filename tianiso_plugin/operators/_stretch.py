@@ -41,7 +41,7 @@ def _volumes(image: xr.Dataset) -> xr.Dataset:
     """The variables along depth, on Dask in whole traces."""
     name = label(image, "The image")
     if not (names := [key for key, v in image.data_vars.items() if "depth" in v.dims]):
-        raise InputError(f"{name} is neither a horizon nor in depth. Open it with domain='depth'.")
+        raise InputError(f"{name} is not in depth. Open an image or horizon with domain='depth'.")
     steps = np.diff(image["depth"].values.astype(float))
     if not steps.size or not steps[0] > 0 or not np.allclose(steps, steps[0], rtol=1e-3):
         raise InputError(f"{name} needs two depth samples or more, at even steps downwards.")
@@ -54,7 +54,7 @@ def _volumes(image: xr.Dataset) -> xr.Dataset:
     Description(
         "A depth image or horizon moved to true depth, or back",
         {"image": "seismic", "model": "stiffness", "deviation": "deviation"},
-        ("amplitude", "horizon"),
+        ("amplitude", "pick_depth"),
     )
 )
 def stretch(
@@ -69,7 +69,7 @@ def stretch(
     kb_m: float | None = None,
     datum_m: float | None = None,
 ) -> xr.Dataset:
-    """Move an image that was migrated isotropically, or a `horizon` on it, to true depth.
+    """Move an image that was migrated isotropically, or a horizon's `pick_depth`, to true depth.
 
     True depth is the integral of v33/v11 over migrated depth, which is exact for flat layers of
     elliptical rock. `inverse` goes back. `model` has `v11` and `v33`; or else `delta` or
@@ -86,13 +86,11 @@ def stretch(
         model = model.assign(true_depth=("md", log_depths(model, deviation, kb_m, datum_m)))
     elif deviation is not None or (kb_m, datum_m) != (None, None):
         raise InputError("--deviation, --kb-m and --datum-m place logs, and the model is not logs.")
-    if "horizon" in image:
-        horizon = image["horizon"]
-        if horizon.attrs.get("units", "m") != "m":
-            raise InputError(f"{label(image, 'The horizon')} is in time. A stretch needs depths.")
+    if "pick_depth" in image:
+        horizon = image["pick_depth"]
         speeds = model_speeds(model, horizon, model_depth, thomsen)
         depths = speeds.convert(horizon.expand_dims("one"), "one", wanted).squeeze("one").compute()
-        result = image.assign(horizon=depths.assign_attrs(horizon.attrs))
+        result = image.assign(pick_depth=depths.assign_attrs(horizon.attrs))
         return result.assign_coords(
             former_depth=(horizon.dims, horizon.values, attrs("former_depth"))
         )

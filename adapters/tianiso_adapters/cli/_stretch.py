@@ -39,6 +39,12 @@ def _from_flags(flags: Flags) -> xr.Dataset:
     return xr.Dataset(parts, attrs={"source": names})
 
 
+def _image(flags: Flags, is_image: bool) -> xr.Dataset:
+    if is_image:
+        return read("seismic", flags.image, flags)
+    return tianiso.read_horizon(flags.image, domain="depth", unit=flags.table_depth_unit)
+
+
 def _model(flags: Flags) -> xr.Dataset:
     ways = [given(flags, "model"), given(flags, *_PARTS), given(flags, "velocity", "well")]
     if sum(map(bool, ways)) != 1 or len(ways[2]) == 1:
@@ -60,14 +66,30 @@ def _model(flags: Flags) -> xr.Dataset:
     )
 
 
+def _write_image(result: xr.Dataset, path: Path) -> xr.DataArray:
+    """Write the image, and return the shifts of its middle trace."""
+    with progress():
+        result.tianiso.to_segy(path)
+    shift = result["depth"] - result["former_depth"]
+    return shift.isel({dim: shift.sizes[dim] // 2 for dim in position_dims(shift)}).compute()
+
+
+def _write_horizon(result: xr.Dataset, path: Path) -> xr.DataArray:
+    """Write the horizon, and return its shifts."""
+    dims = position_dims(result)
+    table = result.stack(point=dims).dropna("point").rename(pick_depth="depth")
+    write_csv(path, headed_columns(table, [*dims, "depth"]))
+    return result["pick_depth"] - result["former_depth"]
+
+
 def run(flags: Flags) -> None:
-    vars(flags).update(
-        {flag: _number_or_path(text) for flag, text in given(flags, *_PARTS).items()}
-    )
+    # A path among these must be known as an input, so that it is listed and never replaced.
+    for flag, text in given(flags, *_PARTS).items():
+        setattr(flags, flag, _number_or_path(text))
     is_image, to = is_segy(existing_file(flags.image)), "migrated" if flags.inverse else "true"
     files = [f"{to}_depth.{'sgy' if is_image else 'csv'}", *(["model.csv"] if flags.well else [])]
     with results(flags, f"{flags.image.name} in {to} depth", files) as made:
-        image, model = read("seismic" if is_image else "horizon", flags.image, flags), _model(flags)
+        image, model = _image(flags, is_image), _model(flags)
         options = given(flags, "inverse", "model_depth", "thomsen", "max_depth_m")
         if flags.well:
             write_csv(made.folder / "model.csv", headed_columns(model, list(map(str, model))))
@@ -75,21 +97,10 @@ def run(flags: Flags) -> None:
         else:
             options |= given(flags, "kb_m", "datum_m") | {"deviation": optional("deviation", flags)}
         result = tianiso.stretch(image, model, **options)
-        middle = {dim: result.sizes[dim] // 2 for dim in position_dims(result)}
-        if is_image:
-            with progress():
-                result.tianiso.to_segy(made.folder / files[0])
-            shift = (result["depth"] - result["former_depth"]).isel(middle, missing_dims="ignore")
-            made.figures["depth_m"] = result["depth"].values[[0, -1]]
-        else:
-            shift = result["horizon"] - result["former_depth"]
-            table = result.stack(point=result["horizon"].dims).dropna("point", subset=["horizon"])
-            names = [*position_dims(result), "depth", "former_depth"]
-            write_csv(made.folder / files[0], headed_columns(table.rename(horizon="depth"), names))
+        shift = (_write_image if is_image else _write_horizon)(result, made.folder / files[0])
         made.figures["shift_m"] = [float(shift.min()), float(shift.max())]
         if not flags.no_report:
             from ..report._stretch import stretch_sections
 
-            made.sections += stretch_sections(
-                image, result, model if flags.well else None, flags.inverse
-            )
+            estimate = model if flags.well else None
+            made.sections += stretch_sections(image, result, estimate, flags.inverse)

@@ -34,8 +34,8 @@ def _images(before: xr.Dataset, after: xr.Dataset, kinds: tuple[str, str]) -> st
 
 
 def _horizon(after: xr.Dataset, kinds: tuple[str, str]) -> str:
-    after = after.squeeze([dim for dim in after["horizon"].dims[:-1] if after.sizes[dim] == 1])
-    new, old = after["horizon"], after["former_depth"]
+    after = after.squeeze([dim for dim in after["pick_depth"].dims[:-1] if after.sizes[dim] == 1])
+    new, old = after["pick_depth"], after["former_depth"]
     figure, axes = panels(2, 4.5)
     (x, x_label), shift = axis(after[new.dims[-1]]), (new - old).values
     if new.ndim == 1:
@@ -57,6 +57,7 @@ def _horizon(after: xr.Dataset, kinds: tuple[str, str]) -> str:
     for panel, (text, mesh) in zip(axes, meshes.items(), strict=True):
         figure.colorbar(mesh, ax=panel, label=text)
         panel.set(xlabel=x_label, ylabel=y_label)
+        panel.locator_params(integer=True)
     return png(figure)
 
 
@@ -83,7 +84,7 @@ def stretch_sections(
     before: xr.Dataset, after: xr.Dataset, estimate: xr.Dataset | None, inverse: bool
 ) -> list[Section]:
     kinds = ("True", "Migrated") if inverse else ("Migrated", "True")
-    if "horizon" in after:
+    if "pick_depth" in after:
         found = [Section("Horizon", pictures=[_horizon(after, kinds)])]
     else:
         text = "The middle of the survey, before and after. Grey is where the image has no data."
