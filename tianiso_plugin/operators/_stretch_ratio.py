@@ -10,7 +10,8 @@ from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import attrs
 from ..inversion._background import interval_speed, smooth
-from ._gathers import locate, position_dims
+from ._gathers import position_dims
+from ._sites import _locate
 from ._time_depth import timed, two_way_time
 
 _STEP_S, _LEAST_SHARED_S, _LEAST_WINDOW_M = 0.001, 0.02, 10.0
@@ -23,7 +24,7 @@ def _seismic_speed(velocity: xr.Dataset, at: Sequence[int] | None) -> Array:
     if key not in velocity or axis not in velocity.coords or (key, axis) == ("vrms", "depth"):
         raise InputError(f"{name} needs vp along time or depth, or vrms along time.")
     volume = velocity[key].assign_attrs(velocity.attrs)
-    if (position := locate(volume, at if position_dims(volume) else None)) is None:
+    if (position := _locate(volume, at if position_dims(volume) else None)) is None:
         raise InputError(f"{name} is a volume. Say where the well is, with --at.")
     values = volume.sel(position).values.astype(float)
     values, levels = values[values > 0], velocity[axis].values[values > 0].astype(float)
@@ -110,7 +111,7 @@ def stretch_ratio(
         )
         checkshots = deviation = None
     twt = timed(well, checkshots, deviation)["twt"]
-    depth, vertical = twt.attrs["curve_depth_m"], twt.attrs["curve_twt_s"]
+    depth, vertical = twt.attrs["curve_depth_m"], twt.attrs["curve_s"]
     start, shift = 0, 0.0
     if untimed and (top := np.interp(float(twt.min()), vertical, depth)) > 0:
         warn(
