@@ -12,8 +12,8 @@ from .._arrays import Array, rms
 from .._errors import InputError
 from ..physics._stiffness import MODULI, Moduli, thomsen
 from ..physics._velocities import MODES, cusp_angles, ray_phase_angles, wave_at
-from ._karrenbach import ellipse_stiffness, fit_ellipse, polarisation_stiffness
 from ._gauss_newton import MAD_TO_SD
+from ._karrenbach import ellipse_stiffness, fit_ellipse, polarisation_stiffness
 from ._traveltimes import Picks, StiffnessFit, properties, with_density
 
 _DRAWS = 200

@@ -83,6 +83,9 @@ def _write_horizon(result: xr.Dataset, path: Path) -> xr.DataArray:
 
 
 def run(flags: Flags) -> None:
+    if flags.domain not in (None, "depth"):
+        raise InputError(f"A stretch needs an image in depth, not --domain {flags.domain}.")
+    flags.domain = "depth"
     # A path among these must be known as an input, so that it is listed and never replaced.
     for flag, text in given(flags, *_PARTS).items():
         setattr(flags, flag, _number_or_path(text))

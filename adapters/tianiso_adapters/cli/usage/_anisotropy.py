@@ -104,6 +104,5 @@ def stretch(
     max_depth_m: Annotated[
         float | None, f.flag("The last depth to write: by default, all the image.", f.OUT)
     ] = None,
-    domain: Annotated[str, typer.Option(hidden=True)] = "depth",
 ) -> None:
     """Move an isotropically migrated depth image, or a horizon, to true depth, or back."""
