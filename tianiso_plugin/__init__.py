@@ -1,16 +1,21 @@
 """tianiso: seismic and well-log operators for xarray. Importing it adds `Dataset.tianiso`.
 
-The public API is the names below, and those of `tianiso_plugin.physics`.
+The public API is the names below, and those of `tianiso_plugin.physics` and `.inversion`.
 """
 
-from . import _accessor, physics  # noqa: F401
+from . import _accessor, inversion, physics  # noqa: F401
 from ._errors import InputError, InputWarning
 from ._readers import (
     read_checkshots,
     read_deviation,
     read_horizon,
+    read_layers,
+    read_picks,
+    read_rays,
+    read_stiffness,
     read_tie,
     read_tops,
+    read_traces,
     read_velocity,
     read_waveforms,
     read_wavelet,
@@ -18,6 +23,8 @@ from ._readers import (
 from ._registry import VERSION as __version__
 from ._registry import Description, Operator, get_operator, list_operators, operator
 from ._vocabulary import VOCABULARY, Quantity
+from .operators._anisotropy import vti_properties, wave_velocities
+from .operators._attenuation import attenuation
 from .operators._avo import avo
 from .operators._avo_checks import avo_at_well, avo_fit
 from .operators._conditioning import (
@@ -27,13 +34,17 @@ from .operators._conditioning import (
     super_gathers,
     trim_statics,
 )
+from .operators._crosswell import crosswell
 from .operators._gathers import combine_stacks
+from .operators._layers import layer_logs
 from .operators._log_conditioning import condition_logs
 from .operators._logs import average_vpvs, elastic_logs, log_contrasts, trend_dpoisson
 from .operators._shear import ps_to_ss, ss_to_ps
 from .operators._stoneley import stoneley
 from .operators._stoneley_fit import stoneley_fit
 from .operators._stoneley_fluid import leaky_p_fluid_velocity
+from .operators._stretch import stretch
+from .operators._stretch_ratio import stretch_ratio
 from .operators._tie import tie
 from .operators._time_depth import two_way_time
 from .operators._vpvs import horizon_vpvs, ps_to_pp_time, register_ps
@@ -49,6 +60,7 @@ __all__ = [
     "__version__",
     "angle_gathers",
     "angle_stacks",
+    "attenuation",
     "average_vpvs",
     "avo",
     "avo_at_well",
@@ -56,9 +68,12 @@ __all__ = [
     "balance_spectra",
     "combine_stacks",
     "condition_logs",
+    "crosswell",
     "elastic_logs",
     "get_operator",
     "horizon_vpvs",
+    "inversion",
+    "layer_logs",
     "leaky_p_fluid_velocity",
     "list_operators",
     "log_contrasts",
@@ -69,8 +84,13 @@ __all__ = [
     "read_checkshots",
     "read_deviation",
     "read_horizon",
+    "read_layers",
+    "read_picks",
+    "read_rays",
+    "read_stiffness",
     "read_tie",
     "read_tops",
+    "read_traces",
     "read_velocity",
     "read_waveforms",
     "read_wavelet",
@@ -78,10 +98,14 @@ __all__ = [
     "ss_to_ps",
     "stoneley",
     "stoneley_fit",
+    "stretch",
+    "stretch_ratio",
     "super_gathers",
     "tie",
     "trend_dpoisson",
     "trim_statics",
     "tube_wave_picks",
     "two_way_time",
+    "vti_properties",
+    "wave_velocities",
 ]

@@ -113,3 +113,47 @@ def read_waveforms(
         depth_byte=depth_byte,
     )
     return arrays
+
+
+def read_stiffness(path: _Path) -> xr.Dataset:
+    """Read a table of stiffnesses, such as the `stiffness.csv` that a command wrote.
+
+    The result is in SI, along the dimension `row`: whichever of `c11`, `c33`, `c13`, `c44`,
+    `c66`, their `<name>_sd`, `epsilon`, `delta`, `gamma` and `rho` the table has, and its other
+    columns under their own names.
+    """
+    return cast(xr.Dataset, adapter("read_stiffness")(path))
+
+
+def read_layers(path: _Path) -> xr.Dataset:
+    """Read horizontal layers: `top` and, if the table has it, `rho`, along `layer`."""
+    return cast(xr.Dataset, adapter("read_layers")(path))
+
+
+def read_picks(path: _Path) -> xr.Dataset:
+    """Read cross-well picks, in SI, along `pick`.
+
+    The result has `source_x`, `source_z`, `receiver_x`, `receiver_z`, `mode` and `traveltime`,
+    and whichever the table has of `source_y`, `receiver_y`, `traveltime_sd`, `polarisation`,
+    `polarisation_sd` and `rho`.
+    """
+    return cast(xr.Dataset, adapter("read_picks")(path))
+
+
+def read_rays(path: _Path) -> xr.Dataset:
+    """Read the rays of a three-well survey, in SI, along `ray`.
+
+    The result has `mode`, and the `_x` and `_z` of `source`, `near` and `far`; and whichever the
+    table has of their `_y`, `near_time`, `far_time` and `rho`.
+    """
+    return cast(xr.Dataset, adapter("read_rays")(path))
+
+
+def read_traces(
+    path: _Path, *, sample_interval_s: float | None = None, sample_format: int | None = None
+) -> xr.Dataset:
+    """Read the traces of any SEG-Y in file order, lazily, as `amplitude(trace, time)`."""
+    read = adapter("read_traces")
+    return cast(
+        xr.Dataset, read(path, sample_interval_s=sample_interval_s, sample_format=sample_format)
+    )

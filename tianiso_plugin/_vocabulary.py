@@ -166,11 +166,6 @@ _TUBE_WAVE = (
         "tube_velocity", "m/s", "tube-wave (Stoneley) speed", "VST", "M/S", "Vst",
         _words("DTST DT_ST DTSTON DTSTONELEY VST"), limits=(100, 10_000), typical=(600, 2000),
     ),
-    Quantity("c44", "Pa", "stiffness c44", "C44", "GPA", "c44"),
-    Quantity("c66", "Pa", "stiffness c66", "C66", "GPA", "c66"),
-    Quantity("c66_sd", "Pa", "standard deviation of stiffness c66", "C66_SD", "GPA", "c66"),
-    Quantity("gamma_sd", "1", "standard deviation of Thomsen's gamma", "TH_GAMMA_SD", "", "γ"),
-    Quantity("frequency", "Hz", "frequency"),
     Quantity("c66_raw", "Pa", "c66 before smoothing", "C66_RAW", "GPA", "Raw c66"),
     Quantity(
         "c66_posterior_sd", "Pa", "standard deviation of c66 from picks and prior alone",
@@ -217,6 +212,56 @@ _AVO_TERMS = (
     Quantity("gradient", "1", "AVO gradient", symbol="Gradient"),
     Quantity("fluid_factor", "1", "fluid factor", symbol="Fluid factor"),
 )
+_STIFFNESSES = tuple(
+    Quantity(name, "Pa", f"stiffness {name}", name.upper(), "GPA", name)
+    for name in ("c11", "c33", "c13", "c44", "c66")
+)
+
+_QUALITIES = tuple(
+    Quantity(f"q{c.name[1:]}", "1", f"quality factor of {c.name}", symbol=f"Q{c.name[1:]}")
+    for c in _STIFFNESSES
+)
+_WAVES = (
+    Quantity("sigma", "1", "(c33/c44)(epsilon - delta)"),
+    Quantity("anellipticity", "1", "anellipticity, (epsilon - delta)/(1 + 2 delta)", symbol="η"),
+    Quantity("c13_elliptical", "Pa", "c13 that would make the rock elliptical"),
+    Quantity("mode", "1", "wave mode"),
+    Quantity("phase_angle", "degree", "angle of the wavefront's normal from the vertical"),
+    Quantity("ray_angle", "degree", "angle of the ray from the vertical"),
+    Quantity("cusp_ray_angle", "degree", "ray angle of a tip of a qSV cusp"),
+    Quantity("polarisation", "degree", "angle of the motion from the vertical"),
+    Quantity("polarisation_sd", "degree", "standard deviation of the polarisation"),
+    Quantity("phase_velocity", "m/s", "phase speed"),
+    Quantity("group_velocity", "m/s", "group speed"),
+    Quantity("file_line", "1", "line of the file"),
+    *(
+        Quantity(f"{point}_{axis}", "m", f"{point} {axis}")
+        for point in ("source", "receiver", "near", "far") for axis in "xyz"
+    ),
+    Quantity("traveltime_sd", "s", "standard deviation of the traveltime"),
+    Quantity("residual", "s", "picked less fitted traveltime"),
+    Quantity("residual_sd", "s", "noise in the traveltime, as the fit took it"),
+    Quantity("outlier", "1", "whether the pick is far from the fit"),
+    Quantity("used", "1", "whether the result rests on this row"),
+    Quantity("near_time", "s", "time of the arrival in the near well"),
+    Quantity("far_time", "s", "time of the arrival in the far well"),
+    Quantity("frequency", "Hz", "frequency"),
+    Quantity("log_ratio", "1", "logarithm of the spectral ratio"),
+    Quantity("log_ratio_fit", "1", "fitted logarithm of the spectral ratio"),
+    Quantity("q", "1", "quality factor"),
+    Quantity("q_sd", "1", "standard deviation of the quality factor"),
+    Quantity("q_fit", "1", "quality factor of the fitted rock"),
+    Quantity("top", "m", "top of the layer"),
+    Quantity("base", "m", "base of the layer"),
+    *(
+        Quantity(f"{kind}_{level}", "m", f"{kind} {level}")
+        for kind in ("true", "migrated") for level in ("top", "depth")
+    ),
+    Quantity("former_depth", "m", "depth before the stretch"),
+    Quantity("v11", "m/s", "horizontal P-wave speed"),
+    Quantity("v33", "m/s", "vertical P-wave speed"),
+    Quantity("ratio", "1", "v33/v11"),
+)  # fmt: skip
 
 
 def _variant(base: Quantity, suffix: str, las_suffix: str, long_name: str) -> Quantity:
@@ -242,6 +287,15 @@ def _quantities() -> Iterator[Quantity]:
     yield from _TUBE_WAVE
     for base in (*_CONTRASTS, *_VTI_CONTRASTS, *_AVO_TERMS):
         yield _variant(base, "_sd", "", "standard deviation of the {}")
+    yield from (*_STIFFNESSES, *_QUALITIES, *_WAVES)
+    for base in _QUALITIES:
+        yield _variant(base, "_sd", "", "standard deviation of the {}")
+    for base in _STIFFNESSES:
+        yield _variant(base, "_imag", "", "imaginary part of {}")
+        yield _variant(base, "_imag_sd", "", "standard deviation of the imaginary part of {}")
+    for base in (*_STIFFNESSES, *(q for q in _MEASURED if q.mnemonic.startswith("TH_"))):
+        sd = _variant(base, "_sd", "_SD", "standard deviation of {}")
+        yield replace(sd, aliases=())
     for base in (*_CONTRASTS, *_VTI_CONTRASTS):
         yield _variant(base, "_bandlimited", "_BL", "{} of the logs, in the seismic band")
         yield _variant(base, "_seismic", "_SEIS", "{} from the seismic")

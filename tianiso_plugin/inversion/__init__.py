@@ -1,1 +1,16 @@
 """Estimators on NumPy arrays. They are private: the operators are their public face."""
+
+from ._karrenbach import paraxial_stiffness, polarisation_stiffness
+from ._spectral_ratio import Records, SpectralRatio, spectral_ratio
+from ._traveltimes import Picks, StiffnessFit, fit_traveltimes
+
+__all__ = [
+    "Picks",
+    "Records",
+    "SpectralRatio",
+    "StiffnessFit",
+    "fit_traveltimes",
+    "paraxial_stiffness",
+    "polarisation_stiffness",
+    "spectral_ratio",
+]

@@ -1,39 +1,72 @@
 """Forward models on NumPy arrays. Units are SI, but for angles, which are degrees."""
 
+from ._attenuation import DampedWave, Quality, complex_stiffness, damped_wave
 from ._averages import VpVsSensitivity, layer_average_vpvs, vpvs_sensitivity
 from ._borehole import Borehole
 from ._borehole_modes import leaky_wavenumber, tube_wave_sensitivities, tube_wave_velocity
 from ._borehole_waveforms import borehole_waveforms
 from ._contrasts import contrasts, dpoisson_on_trend
+from ._ellipses import elliptical_c13, elliptical_frequency, elliptical_polarisation
+from ._layered_rays import layered_traveltime
 from ._rays import Incidence, incidence_angles, vti_incidence
 from ._reflectivity import Coefficients, ExactCoefficients, linear_reflectivity, zoeppritz
 from ._rock import Rock
 from ._stiffness import Stiffness
-from ._velocities import phase_velocity
+from ._stretch import convert_depth
+from ._velocities import (
+    Velocity,
+    Wave,
+    arrivals,
+    cusps,
+    group_to_phase,
+    group_velocity,
+    phase_to_group,
+    phase_velocity,
+    plane_wave,
+    vertical_slowness,
+)
 from ._vti_reflectivity import ruger, vti_reflectivity
 from ._wavelets import ormsby, ricker
 
 __all__ = [
     "Borehole",
     "Coefficients",
+    "DampedWave",
     "ExactCoefficients",
     "Incidence",
+    "Quality",
     "Rock",
     "Stiffness",
+    "Velocity",
     "VpVsSensitivity",
+    "Wave",
+    "arrivals",
     "borehole_waveforms",
+    "complex_stiffness",
     "contrasts",
+    "convert_depth",
+    "cusps",
+    "damped_wave",
     "dpoisson_on_trend",
+    "elliptical_c13",
+    "elliptical_frequency",
+    "elliptical_polarisation",
+    "group_to_phase",
+    "group_velocity",
     "incidence_angles",
     "layer_average_vpvs",
+    "layered_traveltime",
     "leaky_wavenumber",
     "linear_reflectivity",
     "ormsby",
+    "phase_to_group",
     "phase_velocity",
+    "plane_wave",
     "ricker",
     "ruger",
     "tube_wave_sensitivities",
     "tube_wave_velocity",
+    "vertical_slowness",
     "vpvs_sensitivity",
     "vti_incidence",
     "vti_reflectivity",

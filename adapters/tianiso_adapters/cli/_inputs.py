@@ -11,6 +11,8 @@ import xarray as xr
 import tianiso_plugin as tianiso
 from tianiso_plugin import InputError
 
+from .._files import existing_file
+from .._text import is_las
 from ..waveforms._read import only_array
 from ._waveforms import read_arrays
 from .usage._flags import segy_reading, velocity_reading
@@ -67,11 +69,16 @@ def read(kind: str, path: Path, flags: Flags) -> xr.Dataset:
             options = given(flags, "iline_byte", "xline_byte")
             options |= {name.removeprefix("velocity_"): value for name, value in own.items()}
             return tianiso.read_velocity(path, **options)
-        case "horizon" | "wavelet" | "tie":
+        case "horizon" | "wavelet" | "tie" | "layers" | "picks" | "rays":
             found: xr.Dataset = getattr(tianiso, f"read_{kind}")(path)
             return found
         case "waveforms":
             return only_array(read_arrays([path], flags))
+        case "stiffness":
+            is_logs = is_las(existing_file(path))
+            return read("logs", path, flags) if is_logs else tianiso.read_stiffness(path)
+        case "traces":
+            return tianiso.read_traces(path, **given(flags, "sample_interval_s", "sample_format"))
     raise InputError(f"There is no reader for an input of the kind {kind!r}.")
 
 

@@ -29,23 +29,33 @@ def run(flags: Flags) -> None:
     call, flags.files = _bind(operator, flags)
     result = operator.function(*call.args, **call.kwargs)
     volumes = [] if "md" in result.dims else seismic_variables(result)
-    files = [f"{n}.sgy" for n in volumes] or ["well.las" if "md" in result.dims else "result.csv"]
+    tables = {} if volumes or "md" in result.dims else _tables(result)
+    files = [f"{name}.sgy" for name in volumes] or list(tables) or ["well.las"]
     with results(flags, f"{operator.name}: {operator.description.summary}", files) as made:
         if volumes:
             with progress():
                 result.tianiso.to_segy(made.folder)
         elif "md" in result.dims:
             result.tianiso.to_las(made.folder / files[0])
-        else:
-            table = (result if result.dims else result.expand_dims("row")).to_dataframe()
+        for file, part in tables.items():
+            table = (part if part.dims else part.expand_dims("row")).to_dataframe()
             columns = {str(name): column for name, column in table.reset_index().items()}
-            write_csv(made.folder / files[0], columns)
+            write_csv(made.folder / file, columns)
         made.figures |= {k: v for k, v in result.attrs.items() if isinstance(v, int | float)}
         made.figures |= {"operator": operator.name, "history": result.attrs["history"]}
         if not flags.no_report:
             from ..report._any import any_sections
 
             made.sections += any_sections(result)
+
+
+def _tables(result: xr.Dataset) -> dict[str, xr.Dataset]:
+    """A table for each shape that no other holds, so that unrelated rows are not multiplied."""
+    shapes = list(dict.fromkeys(frozenset(v.dims) for v in result.values())) or [frozenset()]
+    widest = [dims for dims in shapes if not any(dims < other for other in shapes)]
+    names = ["result.csv", *(f"result_{k + 2}.csv" for k in range(len(widest) - 1))]
+    parts = (result.drop_dims(set(result.dims) - dims) for dims in widest)
+    return dict(zip(names, parts, strict=True))
 
 
 def _bind(operator: Operator, flags: Flags) -> tuple[inspect.BoundArguments, list[Path]]:

@@ -8,6 +8,7 @@ import inspect
 from collections.abc import Callable
 
 from . import _flags as f
+from ._anisotropy import attenuation, crosswell, stretch, velocities
 from ._borehole import stoneley, waveform_reading
 from ._general import demo, info, logs, operators, run
 from ._seismic import avo, converted_waves, placed_well, tie, vpvs
@@ -24,6 +25,10 @@ COMMANDS: dict[Callable[..., None], tuple[Callable[..., None], ...]] = {
     avo: (f.output, placed_well, f.well_timing, converted_waves, f.velocity_reading, *_READING),
     vpvs: (f.output, placed_well, f.well_timing, converted_waves, *_READING),
     stoneley: (f.output, waveform_reading, f.las_reading),
+    velocities: (f.output,),
+    crosswell: (f.output,),
+    attenuation: (f.output,),
+    stretch: (f.output, f.velocity_reading, *_READING),
 }
 
 
