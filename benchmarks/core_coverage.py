@@ -14,8 +14,7 @@ import numpy as np
 import xarray as xr
 
 import tianiso_plugin as tianiso
-from tianiso_plugin.physics import CrackedRock, Stiffness
-from tianiso_plugin.physics._velocities import group_velocity, phase_velocity
+from tianiso_plugin.physics import CrackedRock, Stiffness, group_velocity, phase_velocity
 
 MODULI = ("c11", "c33", "c13", "c44", "c66")
 NAMES = (*MODULI, "epsilon", "delta", "gamma")
@@ -100,7 +99,9 @@ def one_draw(case, seed):
         low, high = np.percentile(model[name][1:], [2.5, 97.5])
         found["parameter", name] = low <= getattr(case.rock, name) <= high
         found["unresolved", name] = name in model.attrs["unresolved"]
-    found["chain", "converged"] = model.attrs["converged"]
+    found["fit", "converged"] = model.attrs["converged"]
+    found["fit", "false trend"] = bool(model.attrs["trending"])
+    found["fit", "false blunder"] = bool(model.attrs["outliers"])
     return found
 
 

@@ -116,6 +116,7 @@ def test_the_jurassic_shale(command, shared, tmp_path, rows):
     misfit = stiffness(done)[GPA].values[:6] / table[[name.lower() for name in GPA]].values[:6] - 1
     assert np.sqrt(np.mean(misfit**2)) < 0.035
     assert done.summary["at_bound"] == ["eta"] and not done.summary["outliers"]
+    assert "c44" in done.summary["trending"]
 
 
 def test_the_bakken_shales(command, shared):

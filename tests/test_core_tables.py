@@ -23,6 +23,8 @@ def read(tmp_path):
         ("P-wave velocity 90 (m/s)", "3700", "vp90", 3700),
         ("Vp horizontal (m/s)", "3700", "vp90", 3700),
         ("Vs perpendicular to bedding (m/s)", "1500", "vs0", 1500),
+        ("Vp 30° to bedding (m/s)", "3500", "vp60", 3500),
+        ("Pressure, pore (MPa)", "10", "pore_pressure", 1e7),
         ("VSH₉₀ (km/s)", "2.1", "vsh90", 2100),
         ("vp45_phase_m_s", "3200", "vp45", 3200),
         ("Vp45 group (m/s)", "3200", "vp45_group", 3200),
@@ -52,15 +54,18 @@ def test_a_heading_gives_the_quantity_and_its_unit(read, title, cell, name, expe
 @pytest.mark.parametrize(
     "title",
     ["Vp/Vs", "delta_star", "δ*", "Gamma (API)", "Grain density (g/cc)", "Sample length (mm)",
-     "Vp0 time (us)", "Porosity (%)", "Differential stress (MPa)"],
+     "Vp0 time (us)", "Porosity (%)", "P-wave modulus (GPa)", "Density porosity (%)"],
 )  # fmt: skip
 def test_a_column_of_something_else_is_not_mistaken(read, title):
     assert list(read(f"Vp0 (m/s);{title}\n3000;2.5\n3100;2.6\n")) == ["vp0"]
 
 
-@pytest.mark.parametrize("title", ["Vs90 (m/s)", "Vp11 (m/s)", "Vs2 (m/s)", "Vsh (m/s)"])
-def test_a_speed_of_doubtful_mode_or_angle_is_not_guessed(read, title):
-    with pytest.warns(InputWarning, match="is not used. Head a speed"):
+@pytest.mark.parametrize(
+    "title",
+    ["Vs90 (m/s)", "Vp11 (m/s)", "Vs2 (m/s)", "Vsh (m/s)", "V45 (m/s)", "Axial stress (MPa)"],
+)
+def test_a_speed_or_pressure_in_doubt_is_not_guessed(read, title):
+    with pytest.warns(InputWarning, match="is not used"):
         assert list(read(f"Vp0 (m/s),{title}\n3000,2000\n")) == ["vp0"]
 
 
@@ -98,6 +103,11 @@ def test_a_row_for_each_angle_becomes_a_row_for_each_pressure(read):
     assert core["file_line"].values.tolist() == [2, 3, 7]
     assert core["vsh90"].values == pytest.approx([2000, 2100, np.nan], nan_ok=True)
     assert core["vp45_group"][0] == 3200 and core["vp0"][2] == 3020
+
+
+def test_angles_may_be_from_the_bedding(read):
+    core = read("Angle to bedding (deg),Vp (m/s)\n0,3700\n90,3000\n")
+    assert (core["vp0"].item(), core["vp90"].item()) == (3000, 3700)
 
 
 def test_density_comes_from_another_table_by_depth_in_any_unit(read, tmp_path):

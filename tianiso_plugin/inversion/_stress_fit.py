@@ -83,6 +83,31 @@ def _error_scales(chi2: Array, freedom: Array, assumed: Array) -> Array:
     return np.sqrt(np.where(assumed, each, stated))
 
 
+def trending(fit: StressFit) -> list[str]:
+    """The kinds whose residuals follow a parabola in the rank of pressure, as noise would not.
+
+    One F-test takes all the kinds together, since a few pressures give each too little power.
+    """
+    from scipy.special import fdtrc
+
+    data, found = fit.problem.data, []
+    residuals = (data.predict(fit.problem.rocks(fit.x)) - data.values) / data.sd
+    smooth, rough, terms, spare = 0.0, 1e-12, 0, 0
+    for kind, known, column in zip(data.kinds, data.known.T, residuals.T, strict=True):
+        levels, rank = np.unique(fit.problem.pressure[known], return_inverse=True)
+        if levels.size < 5:
+            continue
+        trend = np.polynomial.Polynomial.fit(rank, column[known], 2)(rank)
+        scatter = np.var(column[known] - trend)
+        smooth, rough = smooth + rank.size * trend.var(), rough + rank.size * scatter
+        terms, spare = terms + 2, spare + rank.size - 3
+        # A trend that is well inside the error bars is no fault, however smooth it is.
+        if trend.var() > max(scatter, 0.25):
+            found.append(kind.name)
+    is_real = found and fdtrc(terms, spare, smooth / terms / (rough / spare)) < _FALSE_ALARM
+    return found if is_real else []
+
+
 def _blunders(problem: Problem, x: Array) -> Array:
     """The cells that are far off for their errors, and for the misfit of their kind or of all."""
     known = problem.data.known

@@ -128,12 +128,10 @@ class Problem:
             determinant = (s.s11 - s.s66 / 4) * s.s33 - s.s13**2
             margins = [scale * part for part in (s.s33, s.s44, s.s66, scale * determinant)]
             margins += [RULES[name].margin(rocks) for name in self.rules]
-            for name in (name for name in self.ranges if name not in SHAPE):
-                value, (low, high) = (
-                    self.parameters(x)[..., [PARAMETERS.index(name)]],
-                    self.ranges[name],
-                )
-                margins += [(value - low) / (high - low), (high - value) / (high - low)]
+            if ranged := [name for name in self.ranges if name not in SHAPE]:
+                low, high = np.transpose([self.ranges[name] for name in ranged])
+                values = self.parameters(x)[..., [PARAMETERS.index(name) for name in ranged]]
+                margins += [(values - low) / (high - low), (high - values) / (high - low)]
         strays = (x[..., :5] - self.guess / scale)[..., self.unmeasured] / _UNMEASURED_SD
         return self.data.residuals(rocks), strays, np.concatenate(margins, -1)
 

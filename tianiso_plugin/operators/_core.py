@@ -8,7 +8,7 @@ import xarray as xr
 from .._errors import InputError, warn
 from .._registry import Description, operator
 from ..inversion._laboratory import RowFit, invert_row
-from ..inversion._measurements import COMPLIANCES, PROPERTIES, Measurements
+from ..inversion._measurements import COMPLIANCES, PROPERTIES, Measurements, medians
 from ..physics._stiffness import MODULI, THOMSEN
 from ._core_data import about_rows, core_data, core_name, described, place
 
@@ -49,6 +49,12 @@ def core_stiffness(core: xr.Dataset, *, compliances: bool = False) -> xr.Dataset
         warn(message)
     if more := len(said[_MOST_WARNINGS:]):
         warn(f"{core_name(core)}: {more} more row(s) have faults, which their flags give.")
+
+    if medians(values)[PROPERTIES.index("epsilon")] < -0.05:
+        warn(
+            f"{core_name(core)}: P is slower at 90 degrees than at 0, which is rare. Check "
+            "that the angles are from the symmetry axis, and not from the bedding."
+        )
 
     result = about_rows(core)
     for k, name in enumerate(PROPERTIES):

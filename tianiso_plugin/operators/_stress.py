@@ -12,7 +12,7 @@ from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import attrs
 from ..inversion._measurements import PROPERTIES, Measurements, medians
-from ..inversion._stress_fit import StressFit, fit_stress
+from ..inversion._stress_fit import StressFit, fit_stress, trending
 from ..inversion._stress_posterior import LEAST_LENGTHS, WALKERS, Chain, sample
 from ..inversion._stress_unknowns import PARAMETERS, SHAPE, UNITS, flattened, prior_ranges
 from ..physics._constraints import RULES, chosen_rules
@@ -149,6 +149,7 @@ def stress_model(
         "unmeasured": [n for n, lost in zip(PROPERTIES, fit.undetermined, strict=True) if lost],
         "unresolved": _unresolved(fit, chain, parameters[1:]),
         "at_bound": _at_bound(fit, parameters[0]),
+        "trending": trending(fit),
         "stress_sensitive": _is_sensitive(chain),
         "seed": seed,
         "steps": chain.steps,
@@ -221,6 +222,11 @@ def _doubts(about: Mapping[str, Any]) -> list[str]:
         found.append(
             f"the model misses the data by {about['rms_misfit']:.1%} rms, and does not describe "
             "them. Check that the rows are of one sample, and the headings."
+        )
+    if about["trending"]:
+        found.append(
+            f"the misfit of {', '.join(about['trending'])} has a trend with stress. The model does "
+            "not follow this rock fully, and its intervals leave that out: see the measured values."
         )
     if not about["stress_sensitive"]:
         found.append(

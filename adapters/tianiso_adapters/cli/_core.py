@@ -24,7 +24,7 @@ from ._results import Results, results
 _SPELT = {name: ("_".join([name, *unit.split()]), size) for name, (size, unit) in UNITS.items()}
 _DIAGNOSTICS = (
     "rms_misfit", "chi2", "degrees_of_freedom", "error_scales", "unmeasured", "unresolved",
-    "at_bound", "stress_sensitive", "constraints", "converged", "steps", "walkers",
+    "at_bound", "trending", "stress_sensitive", "constraints", "converged", "steps", "walkers",
     "autocorrelation_steps", "effective_samples", "acceptance",
 )  # fmt: skip
 

@@ -37,6 +37,8 @@ def stress_sections(
         "Points are each row inverted by itself, with two standard deviations. The band holds the "
         "model's curve with 95 % probability; it does not include the scatter of a measurement."
     )
+    if rows.attrs["assumed_errors"]:
+        text += " Where the table has no error bars, those of a usual laboratory are drawn."
     found = [
         Section(title, note, pictures=[_against_stress(names, rows, curves, subsets)])
         for title, note, names in (

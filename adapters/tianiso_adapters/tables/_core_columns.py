@@ -11,7 +11,7 @@ from tianiso_plugin._errors import warn
 from tianiso_plugin.physics._stiffness import THOMSEN
 
 from ._cells import decimal_mark
-from ._core_headings import Heading, heading
+from ._core_headings import Heading, heading, is_from_bedding
 from ._parse import Column, Table
 
 _PLUS_MINUS = re.compile(r"\s*(?:±|\+/?-)\s*")
@@ -32,6 +32,11 @@ def find_headings(table: Table) -> dict[str, Heading]:
     for column in table.columns:
         if (about := heading(column)) and (name := about.name or before):
             found.setdefault(f"{name}_sd" if about.sigmas else name, []).append(about)
+        elif column.is_numeric and (column.unit("m/s") or (column.unit("Pa") or 1e9) < 1e8):
+            warn(
+                f"{table.name}: the column {column.title!r} is not used. Speeds are headed as "
+                "Vp45, and pressures as Confining, Pore or Effective."
+            )
         before = about.name if about and not about.sigmas else ""
     chosen = {}
     for name, rivals in found.items():
@@ -76,6 +81,8 @@ def read_columns(table: Table, headings: dict[str, Heading]) -> dict[str, Array]
         if name != "sample" and not about.sigmas and (name != "md" or _is_depth(about)):
             values = _numbers(table, name, about)
             found[name] = values * _size(table, name, about, values)
+    if "angle" in found and is_from_bedding(headings["angle"].column.title):
+        found["angle"] = np.abs(90 - found["angle"])
     for name in [name for name in found if f"{name}_sd" in headings]:
         about = headings[f"{name}_sd"]
         errors = _numbers(table, f"{name}_sd", about) / about.sigmas

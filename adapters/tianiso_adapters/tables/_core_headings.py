@@ -4,8 +4,6 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from tianiso_plugin.physics._stiffness import THOMSEN
-
 from ._cells import is_unit
 from ._parse import Column
 
@@ -28,14 +26,14 @@ _SAMPLE = re.compile(r"(sample|specimen|core|rock|name|id)( (name|id|no|number|l
 
 #: The first that a heading matches is what it holds.
 _OTHERS = {
-    "pore_pressure": r"pore( fluid)?( pressure)?|pp|p ?pore",
+    "pore_pressure": r"(pore fluid|pore|fluid)( pressure)?|pp|(p|pressure) ?(pore|fluid)",
     "effective_stress": (
         r"(mean )?(effective|eff|net)( confining| mean)?|(differential|diff) pressure"
         r"|(p|pressure|stress|sigma) ?(eff|effective|diff|net)|pe|pd"
     ),
     "confining_pressure": (
-        r"confining|confinement|conf|p ?c|cp|p ?conf|cell pressure|hydrostatic|sigma [3c]"
-        r"|pressure|stress|p"
+        r"((p|pressure|stress) ?)?(confining|confinement|conf)|p ?c|cp|cell pressure|hydrostatic"
+        r"|sigma [3c]|pressure|stress|p"
     ),
     "rho": r"((bulk|dry|wet|sat|saturated|sample|rock) )?(density|dens|den|rho ?b?)",
     "md": r"((sample|core|measured) )?depth|md",
@@ -85,9 +83,17 @@ def heading(column: Column) -> Heading | None:
         if not _rest(text) and not re.match(r"c \d", error.string):
             return Heading(column.title, latin, "", sigmas, True)
     name, rest = _quantity(text, latin)
-    if not name or (_rest(rest) and (name in THOMSEN or re.search(r"\b(grain|fluid)\b", rest))):
+    # A word more can make another quantity of a short name: P-wave modulus, delta star.
+    is_sure = re.match(r"v|c\d|md|angle", name) or (name == "rho" and latin.unit("kg/m3"))
+    if not name or (_rest(rest) and (not is_sure or re.search(r"grain|fluid", rest))):
         return None
     return Heading(column.title, latin, name, sigmas, not _rest(rest))
+
+
+def is_from_bedding(title: str) -> bool:
+    """Whether a heading's angle is from the plane of bedding, and not from its normal."""
+    plane = re.search("bedding|layering|foliation|horizontal", title)
+    return bool(plane) and not re.search("normal|perp|axis", title)
 
 
 def _rest(text: str) -> list[str]:
@@ -105,14 +111,17 @@ def _quantity(text: str, column: Column) -> tuple[str, str]:
         if re.search(r"\b(v ?[ps]|ratio)\b", rest):
             return "", ""
         angle = re.search(r"\d+(\.\d+)?", re.sub(r"\bs 1\b", "", rest))
-        for words, degrees in _DIRECTIONS.items():
+        for words, direction in _DIRECTIONS.items():
             if not angle and re.search(words, rest):
-                return f"v{mode[1]}{degrees}", re.sub(words, "", rest)
-        return f"v{mode[1]}{f'{float(angle[0]):g}' if angle else ''}", rest
+                return f"v{mode[1]}{direction}", re.sub(words, "", rest)
+        if not angle:
+            return f"v{mode[1]}", rest
+        degrees = 90 - float(angle[0]) if is_from_bedding(rest) else float(angle[0])
+        return f"v{mode[1]}{degrees:g}", rest
     for name, pattern in _OTHERS.items():
         if found := re.match(rf"(?:{pattern})\b", text):
             is_vague = name.endswith(("pressure", "stress")) and not column.unit("Pa")
             if is_vague and not re.search(r"press|stress|conf|^(pc|pp|p ?eff)$", text):
                 continue
-            return name, text[found.end() :] + " dry" * bool(re.match("dry|wet|sat", text))
+            return name, text[found.end() :]
     return "", ""
