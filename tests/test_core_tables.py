@@ -73,8 +73,8 @@ def test_a_workbook_with_merged_names_and_one_density_a_sample(tmp_path):
     book = openpyxl.Workbook()
     for row in (
         ["Ultrasonic tests"],
-        [],
-        ["Sample", "Pc (MPa)", "Pore pressure (MPa)", "Density", "Vp0 (km/s)", "Vs0 (km/s)"],
+        ["Sample", "Confining pressure", "Pore pressure", "Density", "Vp0", "Vs0"],
+        [None, "MPa", "MPa", "g/cc", "km/s", "km/s"],
         ["A", 10, 4, 2.4, 3.01, 1.5],
         [None, 20, None, None, 3.12, -1],
         ["B", 10, 4, 2.5, 3.53, 1.8],
