@@ -7,18 +7,21 @@ from . import _accessor, inversion, physics  # noqa: F401
 from ._errors import InputError, InputWarning
 from ._readers import (
     read_checkshots,
+    read_core,
     read_deviation,
     read_horizon,
     read_layers,
     read_picks,
     read_rays,
     read_stiffness,
+    read_stress_model,
     read_tie,
     read_tops,
     read_traces,
     read_velocity,
     read_waveforms,
     read_wavelet,
+    write_stress_model,
 )
 from ._registry import VERSION as __version__
 from ._registry import Description, Operator, get_operator, list_operators, operator
@@ -34,6 +37,7 @@ from .operators._conditioning import (
     super_gathers,
     trim_statics,
 )
+from .operators._core import core_stiffness
 from .operators._crosswell import crosswell
 from .operators._gathers import combine_stacks
 from .operators._layers import layer_logs
@@ -43,6 +47,8 @@ from .operators._shear import ps_to_ss, ss_to_ps
 from .operators._stoneley import stoneley
 from .operators._stoneley_fit import stoneley_fit
 from .operators._stoneley_fluid import leaky_p_fluid_velocity
+from .operators._stress import stress_model
+from .operators._stress_uses import apply_stress_model, stress_misfit, stress_monte_carlo
 from .operators._stretch import stretch
 from .operators._stretch_ratio import stretch_ratio
 from .operators._tie import tie
@@ -60,6 +66,7 @@ __all__ = [
     "__version__",
     "angle_gathers",
     "angle_stacks",
+    "apply_stress_model",
     "attenuation",
     "average_vpvs",
     "avo",
@@ -68,6 +75,7 @@ __all__ = [
     "balance_spectra",
     "combine_stacks",
     "condition_logs",
+    "core_stiffness",
     "crosswell",
     "elastic_logs",
     "get_operator",
@@ -82,12 +90,14 @@ __all__ = [
     "ps_to_pp_time",
     "ps_to_ss",
     "read_checkshots",
+    "read_core",
     "read_deviation",
     "read_horizon",
     "read_layers",
     "read_picks",
     "read_rays",
     "read_stiffness",
+    "read_stress_model",
     "read_tie",
     "read_tops",
     "read_traces",
@@ -98,6 +108,9 @@ __all__ = [
     "ss_to_ps",
     "stoneley",
     "stoneley_fit",
+    "stress_misfit",
+    "stress_model",
+    "stress_monte_carlo",
     "stretch",
     "stretch_ratio",
     "super_gathers",
@@ -108,4 +121,5 @@ __all__ = [
     "two_way_time",
     "vti_properties",
     "wave_velocities",
+    "write_stress_model",
 ]

@@ -157,3 +157,36 @@ def read_traces(
     return cast(
         xr.Dataset, read(path, sample_interval_s=sample_interval_s, sample_format=sample_format)
     )
+
+
+def read_core(
+    path: _Path,
+    *,
+    density: float | _Path | None = None,
+    sample: str | None = None,
+    group_speeds: bool = False,
+    speed_errors: tuple[float, float] | None = None,
+    biot: float = 1.0,
+) -> xr.Dataset:
+    """Read laboratory measurements on core, from CSV, text or xlsx, in SI along `row`.
+
+    Speeds are named for their mode and their angle from the symmetry axis, as `vp45`, `vsh90`
+    or `vp45_group`; stiffnesses as `c11`; error bars as `<name>_sd`. `effective_stress` is the
+    confining pressure less `biot` times the pore pressure. `file_line` says where each row was.
+
+    `density` replaces the table's: a number in kg/m³, or a table of it by sample or depth.
+    `sample` keeps the rows of one. `group_speeds` says that oblique speeds were measured along
+    rays. `speed_errors` are the relative standard deviations of P and S speeds that have none.
+    """
+    options = {"group_speeds": group_speeds, "speed_errors": speed_errors, "biot": biot}
+    return cast(xr.Dataset, adapter("read_core")(path, density=density, sample=sample, **options))
+
+
+def read_stress_model(path: _Path) -> xr.Dataset:
+    """Read a model that `write_stress_model` or `tianiso core` saved."""
+    return cast(xr.Dataset, adapter("read_stress_model")(path))
+
+
+def write_stress_model(model: xr.Dataset, path: _Path, *, overwrite: bool = False) -> None:
+    """Save a result of `stress_model` as JSON: its best fit, its draws and its diagnostics."""
+    adapter("write_stress_model")(model, path, overwrite=overwrite)

@@ -263,6 +263,27 @@ _WAVES = (
     Quantity("ratio", "1", "v33/v11"),
 )  # fmt: skip
 
+_CORE = (
+    Quantity(
+        "effective_stress", "Pa", "effective stress", "SIG_EFF", "MPA", "Effective stress",
+        _words("SIG_EFF SIGEFF SEFF PEFF P_EFF EFFSTRESS EFF_STRESS ESTRESS EFFP VES"),
+        limits=(0, 2e9), typical=(1e5, 3e8),
+    ),
+    Quantity("confining_pressure", "Pa", "confining pressure"),
+    Quantity("pore_pressure", "Pa", "pore pressure"),
+    Quantity("vp0", "m/s", "P-wave speed along the symmetry axis", "VP0", "M/S", "Vp0"),
+    Quantity("vs0", "m/s", "S-wave speed along the symmetry axis", "VS0", "M/S", "Vs0"),
+    *(Quantity(f"s{q.name[1:]}", "1/Pa", f"compliance s{q.name[1:]}") for q in _STIFFNESSES),
+    *(
+        Quantity(f"{q.name}_closed", "Pa", f"{q.name} with cracks shut", symbol=f"{q.name} closed")
+        for q in _STIFFNESSES
+    ),
+    Quantity("snbt", "1/Pa", "crack area per volume, times tangential compliance", symbol="snBT"),
+    Quantity("b", "1", "ratio of normal to tangential crack compliance", symbol="B"),
+    Quantity("eta", "1", "alignment of the cracks", symbol="η"),
+    Quantity("pc", "Pa", "pressure scale of crack closure", symbol="Pc"),
+)  # fmt: skip
+
 
 def _variant(base: Quantity, suffix: str, las_suffix: str, long_name: str) -> Quantity:
     return replace(
@@ -274,28 +295,14 @@ def _variant(base: Quantity, suffix: str, las_suffix: str, long_name: str) -> Qu
 
 
 def _quantities() -> Iterator[Quantity]:
-    yield from (
-        *_AXES,
-        *_MEASURED,
-        *_DERIVED,
-        *_TIE,
-        *_CONVERTED,
-        *_CONTRASTS,
-        *_VTI_CONTRASTS,
-        *_AVO_TERMS,
-    )
-    yield from _TUBE_WAVE
-    for base in (*_CONTRASTS, *_VTI_CONTRASTS, *_AVO_TERMS):
-        yield _variant(base, "_sd", "", "standard deviation of the {}")
-    yield from (*_STIFFNESSES, *_QUALITIES, *_WAVES)
-    for base in _QUALITIES:
-        yield _variant(base, "_sd", "", "standard deviation of the {}")
+    yield from (*_AXES, *_MEASURED, *_DERIVED, *_TIE, *_CONVERTED, *_TUBE_WAVE, *_WAVES, *_CORE)
+    for base in (*_CONTRASTS, *_VTI_CONTRASTS, *_AVO_TERMS, *_QUALITIES):
+        yield from (base, _variant(base, "_sd", "", "standard deviation of the {}"))
     for base in _STIFFNESSES:
-        yield _variant(base, "_imag", "", "imaginary part of {}")
+        yield from (base, _variant(base, "_imag", "", "imaginary part of {}"))
         yield _variant(base, "_imag_sd", "", "standard deviation of the imaginary part of {}")
     for base in (*_STIFFNESSES, *(q for q in _MEASURED if q.mnemonic.startswith("TH_"))):
-        sd = _variant(base, "_sd", "_SD", "standard deviation of {}")
-        yield replace(sd, aliases=())
+        yield replace(_variant(base, "_sd", "_SD", "standard deviation of {}"), aliases=())
     for base in (*_CONTRASTS, *_VTI_CONTRASTS):
         yield _variant(base, "_bandlimited", "_BL", "{} of the logs, in the seismic band")
         yield _variant(base, "_seismic", "_SEIS", "{} from the seismic")

@@ -5,8 +5,11 @@ from ._averages import VpVsSensitivity, layer_average_vpvs, vpvs_sensitivity
 from ._borehole import Borehole
 from ._borehole_modes import leaky_wavenumber, tube_wave_sensitivities, tube_wave_velocity
 from ._borehole_waveforms import borehole_waveforms
+from ._constraints import broken_constraints
 from ._contrasts import contrasts, dpoisson_on_trend
+from ._cracks import Compliances, CrackedRock, compliances
 from ._ellipses import elliptical_c13, elliptical_frequency, elliptical_polarisation
+from ._laboratory import stiffness_from_speeds
 from ._layered_rays import layered_traveltime
 from ._rays import Incidence, incidence_angles, vti_incidence
 from ._reflectivity import Coefficients, ExactCoefficients, linear_reflectivity, zoeppritz
@@ -31,6 +34,8 @@ from ._wavelets import ormsby, ricker
 __all__ = [
     "Borehole",
     "Coefficients",
+    "Compliances",
+    "CrackedRock",
     "DampedWave",
     "ExactCoefficients",
     "Incidence",
@@ -42,7 +47,9 @@ __all__ = [
     "Wave",
     "arrivals",
     "borehole_waveforms",
+    "broken_constraints",
     "complex_stiffness",
+    "compliances",
     "contrasts",
     "convert_depth",
     "cusps",
@@ -64,6 +71,7 @@ __all__ = [
     "plane_wave",
     "ricker",
     "ruger",
+    "stiffness_from_speeds",
     "tube_wave_sensitivities",
     "tube_wave_velocity",
     "vertical_slowness",

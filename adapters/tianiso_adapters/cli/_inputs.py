@@ -69,7 +69,7 @@ def read(kind: str, path: Path, flags: Flags) -> xr.Dataset:
             options = given(flags, "iline_byte", "xline_byte")
             options |= {name.removeprefix("velocity_"): value for name, value in own.items()}
             return tianiso.read_velocity(path, **options)
-        case "horizon" | "wavelet" | "tie" | "layers" | "picks" | "rays":
+        case "horizon" | "wavelet" | "tie" | "layers" | "picks" | "rays" | "core" | "stress_model":
             found: xr.Dataset = getattr(tianiso, f"read_{kind}")(path)
             return found
         case "waveforms":

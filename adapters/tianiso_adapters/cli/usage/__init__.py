@@ -10,6 +10,7 @@ from collections.abc import Callable
 from . import _flags as f
 from ._anisotropy import attenuation, crosswell, stretch, velocities
 from ._borehole import stoneley, waveform_reading
+from ._core import core
 from ._general import demo, info, logs, operators, run
 from ._seismic import avo, converted_waves, placed_well, tie, vpvs
 
@@ -29,6 +30,7 @@ COMMANDS: dict[Callable[..., None], tuple[Callable[..., None], ...]] = {
     crosswell: (f.output,),
     attenuation: (f.output,),
     stretch: (f.output, f.velocity_reading, *_READING),
+    core: (f.output,),
 }
 
 
