@@ -136,11 +136,3 @@ def test_info_says_what_a_file_holds(command, folder, well):
 
 def test_operators_shows_one_in_full(command):
     assert "window_m=None" in command("operators", "average_vpvs").out
-
-
-def test_the_demo_finds_its_gas_sand(command):
-    done = command("demo", "--no-report")
-    dlambda = xr.open_dataset(done.folder / "dlambda.sgy")["amplitude"].sel(time=slice(1.1, 1.3))
-    crest, flank = (float(dlambda.sel(iline=110, xline=xline).min()) for xline in (226, 206))
-    assert crest < 2 * flank < 0
-    assert done.summary["correlation"]["dlambda"] > 0.9

@@ -1,9 +1,11 @@
 """tianiso: seismic and well-log operators for xarray. Importing it adds `Dataset.tianiso`.
 
-The public API is the names below, and those of `tianiso_plugin.physics` and `.inversion`.
+The public API is the names below, and those of `physics`, `inversion` and `plot`.
 """
 
-from . import _accessor, inversion, physics  # noqa: F401
+import typing as _typing
+
+from . import _accessor, _registry, inversion, physics  # noqa: F401
 from ._errors import InputError, InputWarning
 from ._readers import (
     read_checkshots,
@@ -123,3 +125,10 @@ __all__ = [
     "wave_velocities",
     "write_stress_model",
 ]
+
+
+def __getattr__(name: str) -> _typing.Any:
+    """`plot` is loaded on first use, since it imports Matplotlib."""
+    if name != "plot":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _registry.adapter("plot")

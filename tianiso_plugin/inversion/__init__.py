@@ -1,4 +1,4 @@
-"""Estimators on NumPy arrays. They are private: the operators are their public face."""
+"""Estimators on NumPy arrays. Those not named here are private, behind the operators."""
 
 from ._karrenbach import paraxial_stiffness, polarisation_stiffness
 from ._spectral_ratio import Records, SpectralRatio, spectral_ratio

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from tianiso_plugin import InputError
 from tianiso_plugin._arrays import Array, rms
 from tianiso_plugin.physics._stiffness import MODULI, THOMSEN, Stiffness
-from tianiso_plugin.physics._velocities import plane_wave
+from tianiso_plugin.physics._velocities import MODES, Mode, plane_wave
 
 from ._page import Section
 from ._plots import BLUE, GREY, RED, clip, panels, png, symbol
@@ -74,17 +74,23 @@ def by_mode(result: xr.Dataset) -> dict[str, xr.Dataset]:
     return {m: result.isel({result["mode"].dims[0]: k}) for m, k in rows.items() if k.any()}
 
 
+def plot_ray_speeds(panel: Axes, result: xr.Dataset, mode: Mode = "qP") -> Axes:
+    """Each pick's distance over time against its angle, and the fitted rock's group speed."""
+    rays = by_mode(result)[mode]
+    angle, speed = folded(rays["ray_angle"].values), rays["group_velocity"].values
+    scatter(panel, angle, speed, rays["used"].values, mode, 3 if angle.size > 100 else 6)
+    if (rock := fitted_rock(result)) is not None:
+        wave = plane_wave(rock, np.linspace(0, 90, 361), mode)
+        panel.plot(folded(wave.ray_angle), wave.group_velocity, "k", lw=0.8)
+    by_angle(panel, "Distance over time (m/s)", "Ray").set_title(mode)
+    return panel
+
+
 def speeds(result: xr.Dataset) -> str:
-    """Distance over time against the angle of the straight line, and the fitted rock's."""
-    modes, rock = by_mode(result), fitted_rock(result)
+    modes = [mode for mode in MODES if mode in result["mode"]]
     figure, axes = panels(len(modes), 3.6)
-    for panel, (mode, rays) in zip(axes, modes.items(), strict=True):
-        angle, speed = folded(rays["ray_angle"].values), rays["group_velocity"].values
-        scatter(panel, angle, speed, rays["used"].values, mode, 3 if angle.size > 100 else 6)
-        if rock is not None:
-            wave = plane_wave(rock, np.linspace(0, 90, 361), mode)  # type: ignore[arg-type]
-            panel.plot(folded(wave.ray_angle), wave.group_velocity, "k", lw=0.8)
-        by_angle(panel, "Distance over time (m/s)", "Ray").set_title(mode)
+    for panel, mode in zip(axes, modes, strict=True):
+        plot_ray_speeds(panel, result, mode)
     return png(figure)
 
 

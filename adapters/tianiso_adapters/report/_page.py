@@ -1,7 +1,7 @@
 """Sections to one page that needs no other file."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -13,6 +13,7 @@ class Section:
     text: str = ""
     table: Sequence[Sequence[str]] = ()
     pictures: Sequence[str] = ()
+    links: Mapping[str, str] = field(default_factory=dict)
 
 
 def render(title: str, sections: Sequence[Section], about: Mapping[str, Any]) -> str:

@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tianiso_plugin import VOCABULARY
+from tianiso_plugin import VOCABULARY, InputError
 from tianiso_plugin._arrays import Array
 from tianiso_plugin.operators._gathers import position_dims, sample_gathers
 
@@ -105,6 +105,24 @@ def line_through(data: xr.Dataset, position: dict[str, int]) -> xr.Dataset:
     return line.isel({along: slice(first, first + _MOST_TRACES)})
 
 
+def plot_section(panel: Axes, line: xr.Dataset, name: str, limit: float | None = None) -> Axes:
+    """A variable of one line or gather, with colours out to `limit`; or one trace and its band."""
+    values = line[name].squeeze()
+    if values.ndim > 2:
+        raise InputError(f"{name} has the dimensions {values.dims}. Select one line or gather.")
+    if values.ndim == 1:
+        level, text = axis(values[values.dims[0]])
+        sd = line[f"{name}_sd"].values.ravel() if f"{name}_sd" in line else None
+        band(panel, level, values.values, sd)
+        panel.set(ylabel=text, ylim=(level[-1], level[0]))
+    else:
+        panel.figure.colorbar(
+            image(panel, values.compute(), limit), ax=panel, location="bottom", pad=0.02
+        )
+    panel.set_title(symbol(name))
+    return panel
+
+
 def sections(
     line: xr.Dataset,
     names: Sequence[str],
@@ -114,19 +132,26 @@ def sections(
     """Variables side by side: as sections, or as traces if there is one position."""
     figure, axes = panels(len(names), 5.5, sharey=True)
     for panel, name in zip(axes, names, strict=True):
-        values = line[name]
-        if values.ndim == 1:
-            level, text = axis(values[values.dims[0]])
-            sd = line[f"{name}_sd"].values if f"{name}_sd" in line else None
-            band(panel, level, values.values, sd)
-            panel.set(ylabel=text, ylim=(level[-1], level[0]))
-        else:
-            figure.colorbar(image(panel, values, limit), ax=panel, location="bottom", pad=0.02)
-            if well and values.dims[0] in well:
-                panel.axvline(well[str(values.dims[0])], color="k", lw=0.8, ls="--")
-        panel.set_title(symbol(name))
+        plot_section(panel, line, name, limit)
+        if well and line[name].dims[0] in well:
+            panel.axvline(well[str(line[name].dims[0])], color="k", lw=0.8, ls="--")
         panel.label_outer()
     return png(figure)
+
+
+def plot_logs(panel: Axes, well: xr.Dataset, *names: str) -> Axes:
+    """Up to three curves of one unit, as a LAS has them, against measured depth."""
+    md, text = axis(well["md"])
+    for name, colour in zip(names, (BLUE, RED, GREY), strict=False):
+        quantity = VOCABULARY.get(name)
+        unit = quantity.las_unit if quantity else str(well[name].attrs.get("units", ""))
+        factor = size(unit, quantity.units) if quantity else 1
+        panel.plot(well[name].values / (factor or 1), md, colour, lw=0.6, label=symbol(name))
+    panel.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=9)
+    panel.set_xlabel(unit, parse_math=False)
+    panel.grid(alpha=0.3)
+    panel.set(ylabel=text, ylim=(md[-1], md[0]))
+    return panel
 
 
 def tracks(well: xr.Dataset, groups: Sequence[Sequence[str]]) -> list[str]:
@@ -138,14 +163,7 @@ def tracks(well: xr.Dataset, groups: Sequence[Sequence[str]]) -> list[str]:
     md, text = axis(well["md"])
     logged = np.any([np.isfinite(well[name].values) for group in groups for name in group], axis=0)
     for panel, group in zip(axes, groups, strict=True):
-        for name, colour in zip(group, (BLUE, RED, GREY), strict=False):
-            quantity = VOCABULARY.get(name)
-            unit = quantity.las_unit if quantity else str(well[name].attrs.get("units", ""))
-            factor = size(unit, quantity.units) if quantity else 1
-            panel.plot(well[name].values / (factor or 1), md, colour, lw=0.6, label=symbol(name))
-        panel.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=9)
-        panel.set_xlabel(unit, parse_math=False)
-        panel.grid(alpha=0.3)
+        plot_logs(panel, well, *group).set_ylabel("")
     span = md[logged] if logged.sum() > 1 else md
     axes[0].set(ylabel=text, ylim=(span[-1], span[0]))
     return [png(figure)]

@@ -92,22 +92,32 @@ def _against_stress(
 ) -> str:
     names = [name for name in names if curves[name].notnull().any()]
     figure, axes = _grid(len(names))
-    stress = curves["effective_stress"].values / 1e6
     for panel, name in zip(axes, names, strict=True):
-        size, label = shown(name)
-        ends = (curves[name + end].values / size for end in ("_low", "_high"))
-        panel.fill_between(stress, *ends, color=BLUE, alpha=0.25, lw=0, label="95 % interval")
-        panel.plot(stress, curves[name].values / size, color=BLUE, label="Best fit")
+        plot_against_stress(panel, curves, name, rows)
         for (text, colour), subset in subsets.items():
             for end in ("_low", "_high"):
+                values = subset[name + end].values / shown(name)[0]
                 panel.plot(
-                    stress, subset[name + end].values / size, "--", c=colour, lw=0.8, label=text
+                    subset["effective_stress"] / 1e6, values, "--", c=colour, lw=0.8, label=text
                 )
+    return _legend(figure)
+
+
+def plot_against_stress(
+    panel: Axes, curves: xr.Dataset, name: str, rows: xr.Dataset | None = None
+) -> Axes:
+    """A result of `apply_stress_model` with its interval, and the `rows` of `core_stiffness`."""
+    (size, label), stress = shown(name), curves["effective_stress"].values / 1e6
+    if f"{name}_low" in curves:
+        ends = (curves[name + end].values / size for end in ("_low", "_high"))
+        panel.fill_between(stress, *ends, color=BLUE, alpha=0.25, lw=0, label="Interval")
+    panel.plot(stress, curves[name].values / size, color=BLUE, label="Best fit")
+    if rows is not None:
         values, sd = rows[name].values / size, rows[f"{name}_sd"].values / size
         measured = rows["effective_stress"].values / 1e6
         panel.errorbar(measured, values, 2 * sd, fmt="ko", ms=3, lw=0.8, label="Measured")
-        panel.set(xlabel=_STRESS, ylabel=label)
-    return _legend(figure)
+    panel.set(xlabel=_STRESS, ylabel=label)
+    return panel
 
 
 def _misfit_section(misfit: xr.Dataset, figures: Mapping[str, Any]) -> Section:

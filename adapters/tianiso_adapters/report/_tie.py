@@ -22,9 +22,9 @@ _REPEATS, _MOST_WIGGLES = 5, 16
 
 def tie_sections(tie: xr.Dataset, figures: Mapping[str, Any]) -> list[Section]:
     figure, axes = panels(3, 3.4)
-    plot_wavelet(tie, axes[0])
-    plot_wavelet_spectrum(tie, axes[1])
-    plot_tie_chance(tie, axes[2])
+    plot_wavelet(axes[0], tie)
+    plot_wavelet_spectrum(axes[1], tie)
+    plot_tie_chance(axes[2], tie)
     done = ", ".join(f"{what}: {count}" for what, count in figures["conditioned_samples"].items())
     found = [
         _verdict(tie, figures),
@@ -149,9 +149,7 @@ def _panel(tie: xr.Dataset) -> str:
         )
         panel.set(title=name.capitalize(), xlabel=text)
         panel.tick_params(labelbottom=shown[name].ndim > 1)
-        stack = tie[f"range_{name}"].mean("range_angle").sel(time=shown["time"]).values
-        axes[5].plot(stack, time, colour, lw=0.8)
-    axes[5].set(title=f"r = {tie.attrs['stack_correlation']:.2f}", xlabel="Amplitude")
+    plot_tie(axes[5], tie).set(ylabel="")
     for panel in axes:
         for edge in (top, base):
             panel.axhline(1000 * edge, color=GREY, lw=0.6, ls="--")
@@ -172,7 +170,23 @@ def _range_labels(tie: xr.Dataset) -> list[str]:
     return [f"{low:.0f}° to {high:.0f}°" for low, high in tie["range_edges"].values]
 
 
-def plot_wavelet(tie: xr.Dataset, panel: Axes) -> Axes:
+def plot_tie(panel: Axes, tie: xr.Dataset) -> Axes:
+    """The stacked seismic, in black, and its synthetic, in blue, over the window of a tie."""
+    top, base = tie.attrs["window_s"]
+    for name, colour in (("synthetic", BLUE), ("seismic", "k")):
+        stack = (
+            tie[f"range_{name}"]
+            .mean("range_angle")
+            .sel(time=slice(top - _MARGIN_S, base + _MARGIN_S))
+        )
+        time, text = axis(stack["time"])
+        panel.plot(stack.values, time, colour, lw=0.8, label=name.capitalize())
+    title = f"r = {tie.attrs['stack_correlation']:.2f}"
+    panel.set(title=title, xlabel="Amplitude", ylabel=text, ylim=(time[-1], time[0]))
+    return panel
+
+
+def plot_wavelet(panel: Axes, tie: xr.Dataset) -> Axes:
     """The wavelet of each range of angles, with its phase and scale."""
     for wavelet, name in zip(tie["wavelet"].values, _range_labels(tie), strict=True):
         panel.plot(1000 * tie["lag"].values, wavelet, lw=1, label=name)
@@ -183,7 +197,7 @@ def plot_wavelet(tie: xr.Dataset, panel: Axes) -> Axes:
     return panel
 
 
-def plot_wavelet_spectrum(tie: xr.Dataset, panel: Axes) -> Axes:
+def plot_wavelet_spectrum(panel: Axes, tie: xr.Dataset) -> Axes:
     """The amplitude spectrum of each of those wavelets."""
     size = 8 * tie.sizes["lag"]
     frequency = np.fft.rfftfreq(size, float(tie["lag"][1] - tie["lag"][0]))
@@ -194,7 +208,7 @@ def plot_wavelet_spectrum(tie: xr.Dataset, panel: Axes) -> Axes:
     return panel
 
 
-def plot_tie_chance(tie: xr.Dataset, panel: Axes) -> Axes:
+def plot_tie_chance(panel: Axes, tie: xr.Dataset) -> Axes:
     """The tie's correlation, among those of the same search on unrelated reflectivity."""
     panel.hist(tie["chance_correlation"].values, 40, range=(0, 1), color=GREY, label="Unrelated")
     panel.axvline(tie.attrs["stack_correlation"], color=RED, label="This tie")

@@ -11,7 +11,7 @@ _CURVES = "New curves"
 
 
 def demo(output: f.Output = Path("demo")) -> None:
-    """Model a small survey with a gas sand, write it as SEG-Y and LAS, and invert those files."""
+    """Model a small field, and run the whole chain on its files: from core to AVO volumes."""
 
 
 def info(
