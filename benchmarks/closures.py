@@ -1,9 +1,10 @@
 """The errors of each closure on the measured shales of Thomsen (1986, Geophysics 51, Table 1).
 
-    python benchmarks/closures.py thomsen-1986.csv
+    python benchmarks/closures.py thomsen-1986.csv [OTHER.csv]
 
 The table has the columns sample, vp0_m_s, vs0_m_s, epsilon, delta and gamma, in the paper's
-order. Whatever is fitted is tested on a formation that was left out of the fit.
+order. Whatever is fitted is tested on a formation that was left out of the fit. OTHER.csv has
+the stiffnesses of other shales, on which the closures are tried as they are shipped.
 """
 
 import sys
@@ -12,7 +13,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+import tianiso_plugin as tianiso
 from tianiso_plugin.inversion._closure import PUBLISHED, Closure
+from tianiso_plugin.physics import Stiffness
 
 #: The rows after these are a tuff, crystals and modelled composites.
 MEASURED_ROWS = 43
@@ -66,7 +69,16 @@ def row(title, misses, sd):
     print(f"| {title} | {misses.shape[1]} | {' | '.join(cells)} |")
 
 
-def main(path):
+def other_shales(path):
+    table = tianiso.read_stiffness(path)[["c11", "c33", "c13", "c44", "c66"]].dropna("row")
+    rock = Stiffness(**table, rho=1)
+    for name, closure in PUBLISHED.items():
+        known = rock.c44 / rock.c33, rock.gamma
+        misses = closure.predict(*known) - [rock.epsilon, rock.delta]
+        row(f"{name}, other shales", misses, closure.sd(*known))
+
+
+def main(path, other=None):
     shales = formation, c44, thomsen = read(path, "shale")
     print("| Method | Shales | ε: median miss | RMS | in 2 SD | δ: median miss | RMS | in 2 SD |")
     row("isotropy", thomsen[:2], np.zeros(2))
@@ -75,6 +87,8 @@ def main(path):
     row("shale volume", *formation_left_out("proportional", *shales, gamma_known=False))
     for name in ("proportional", "modified-annie"):
         row(f"{name}, on its own formation", *own_formation(name, *shales))
+    if other:
+        other_shales(other)
 
     print(f"\nFitted on all {c44.size} shales, of {len(set(formation))} formations:")
     for name in PUBLISHED:
@@ -85,4 +99,4 @@ def main(path):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

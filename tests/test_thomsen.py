@@ -153,6 +153,17 @@ def test_a_deviated_hole_is_flagged_and_its_tube_wave_is_not_used():
         assert_array_equal(result["thomsen_flag"], np.where(MD < 1520, 4, 16))
 
 
+@pytest.mark.parametrize(("degrees", "flag"), [(5, 0), (30, 16)])
+def test_a_rounded_curve_of_vertical_depth_in_feet_tells_the_inclination(degrees, flag):
+    tvd = ("md", (MD * np.cos(np.radians(degrees)) / 0.3048).round(1), {"units": "F"})
+    assert (tianiso.thomsen_logs(well(gr=GR).assign(TVD=tvd))["thomsen_flag"] == flag).all()
+
+
+def test_shales_with_a_negative_gamma_are_doubted():
+    with pytest.warns(InputWarning, match="negative in its shales"):
+        tianiso.thomsen_logs(well(c66=0.5 * C66, gr=GR))
+
+
 @pytest.mark.parametrize(
     ("logs", "tables", "options", "words"),
     [

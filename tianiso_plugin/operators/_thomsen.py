@@ -72,6 +72,11 @@ def thomsen_logs(
     volume, gr_limits = shale_volume(well, gr_limits_api, gaps.any() or closure == "modified-annie")
     shale = pure_shale(gamma, gamma_sd, volume, rocks)
     filled = gaps & np.isfinite(volume)
+    if shale.gamma < 0 and filled.any():
+        warn(
+            f"{label(well, 'The well')}: γ is negative in its shales, and so in the gaps that are "
+            "filled from them. Real shale is seldom so: check the fluid and tool behind its c66."
+        )
     gamma[filled], gamma_sd[filled] = shale.gamma * volume[filled], shale.gamma_sd(volume[filled])
 
     closed = np.vstack([relation.predict(c44, gamma, np.nan_to_num(volume, nan=1)), gamma])

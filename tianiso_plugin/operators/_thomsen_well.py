@@ -81,20 +81,17 @@ def measured_thomsen(well: xr.Dataset, rock: Rock) -> tuple[Array, Array]:
     sd[2] = np.where(np.isfinite(sd[2]), sd[2], from_c66)
     if "thomsen_flag" in well:
         # What an earlier run estimated is no measurement, unless tube waves have replaced it.
-        kept = np.nan_to_num(well["thomsen_flag"].values).astype(int) & MEASURED > 0
-        kept[2] |= (signed_curve(well, "c66_flag") == 0) & ~_was_deviated(well)
+        flag = np.nan_to_num(well["thomsen_flag"].values).astype(int)
+        kept = flag & MEASURED > 0
+        kept[2] |= (signed_curve(well, "c66_flag") == 0) & (flag & Note.DEVIATED == 0)
         values[~kept] = np.nan
     unstated = np.isfinite(values) & np.isnan(sd)
     if names := [name for name, row in zip(THOMSEN, unstated, strict=True) if row.any()]:
         warn(
-            f"{label(well, 'The well')} gives no error for {' or '.join(names)}. An SD of "
+            f"{label(well, 'The well')} gives no error for {', '.join(names)}. An SD of "
             f"{_UNSTATED_SD} is assumed."
         )
     return values, np.where(unstated, _UNSTATED_SD, sd)
-
-
-def _was_deviated(well: xr.Dataset) -> Array:
-    return np.asarray(np.nan_to_num(well["thomsen_flag"].values).astype(int) & Note.DEVIATED > 0)
 
 
 def shale_volume(

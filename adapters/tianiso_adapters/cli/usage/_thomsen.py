@@ -16,9 +16,7 @@ def thomsen(
     ],
     stiffness: Annotated[
         list[Path] | None,
-        f.flag(
-            "A stiffness.csv, from core or between wells, to calibrate on. Repeatable.", _SOURCES
-        ),
+        f.flag("A stiffness.csv of core or cross-well results. Repeat for each.", _SOURCES),
     ] = None,
     closure: Annotated[
         str,
