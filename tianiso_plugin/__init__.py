@@ -32,6 +32,7 @@ from .operators._anisotropy import vti_properties, wave_velocities
 from .operators._attenuation import attenuation
 from .operators._avo import avo
 from .operators._avo_checks import avo_at_well, avo_fit
+from .operators._backus import backus
 from .operators._conditioning import (
     angle_gathers,
     angle_stacks,
@@ -53,6 +54,7 @@ from .operators._stress import stress_model
 from .operators._stress_uses import apply_stress_model, stress_misfit, stress_monte_carlo
 from .operators._stretch import stretch
 from .operators._stretch_ratio import stretch_ratio
+from .operators._thomsen import thomsen_logs
 from .operators._tie import tie
 from .operators._time_depth import two_way_time
 from .operators._vpvs import horizon_vpvs, ps_to_pp_time, register_ps
@@ -74,6 +76,7 @@ __all__ = [
     "avo",
     "avo_at_well",
     "avo_fit",
+    "backus",
     "balance_spectra",
     "combine_stacks",
     "condition_logs",
@@ -116,6 +119,7 @@ __all__ = [
     "stretch",
     "stretch_ratio",
     "super_gathers",
+    "thomsen_logs",
     "tie",
     "trend_dpoisson",
     "trim_statics",

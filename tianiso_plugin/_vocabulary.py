@@ -11,7 +11,8 @@ class Quantity:
 
     `aliases` are the LAS mnemonics that are read as this quantity, best first. A sample outside
     `limits` is impossible; a curve whose median is outside `typical` has the wrong unit. Both
-    are in `units`. `symbol` is for plots.
+    are in `units`. `symbol` is for plots. A `revised` curve is one that later steps write again,
+    with _TI after its mnemonic, and the latest is read.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Quantity:
     aliases: tuple[str, ...] = ()
     limits: tuple[float, float] = (-float("inf"), float("inf"))
     typical: tuple[float, float] = (-float("inf"), float("inf"))
+    revised: bool = False
 
     @property
     def attrs(self) -> dict[str, str]:
@@ -77,7 +79,7 @@ _MEASURED = (
     *(
         Quantity(
             name, "1", f"Thomsen's {name}", mnemonic, "", symbol, (mnemonic, name.upper()),
-            limits=(-0.5, 3), typical=(-0.3, 1),
+            limits=(-0.5, 3), typical=(-0.3, 1), revised=True,
         )
         for name, mnemonic, symbol in (
             ("epsilon", "TH_EPS", "ε"), ("delta", "TH_DELTA", "δ"), ("gamma", "TH_GAMMA", "γ")
@@ -109,7 +111,10 @@ _DERIVED = (
         "dpoisson_trend", "1", "contrast in Poisson's ratio on a Vp-Vs trend", "DPR_TREND", "",
         "Δσ/σ on trend",
     ),
-    Quantity("inclination", "degree", "inclination from the vertical"),
+    Quantity(
+        "inclination", "degree", "inclination from the vertical",
+        aliases=_words("DEVI DEV HDEV SDEV INCL INC"), limits=(0, 180),
+    ),
     Quantity("azimuth", "degree", "azimuth"),
     Quantity("traveltime", "s", "checkshot time, one-way or two-way"),
     Quantity("vrms", "m/s", "RMS velocity"),
@@ -283,6 +288,34 @@ _CORE = (
     Quantity("eta", "1", "alignment of the cracks", symbol="η"),
     Quantity("pc", "Pa", "pressure scale of crack closure", symbol="Pc"),
 )  # fmt: skip
+_THOMSEN_LOGS = (
+    Quantity(
+        "shale_volume", "1", "shale volume", "VSH", "V/V", "Vsh",
+        _words("VSH VSHALE VSH_GR VSHGR VCL VCLAY"), limits=(-0.2, 1.5), typical=(-0.1, 1.05),
+    ),
+    Quantity("shale_volume_used", "1", "shale volume behind the Thomsen logs", "TH_VSH", "V/V"),
+    Quantity(
+        "thomsen_source", "1",
+        "0 none, 1 input, measured gamma 2 calibrated 3 not, shale volume 4 fitted in the well "
+        "5 calibrated 6 not", "TH_SOURCE", "", "Source",
+    ),
+    Quantity(
+        "thomsen_flag", "1", "measured 1 epsilon 2 delta 4 gamma, 8 stabilised, 16 deviated",
+        "TH_FLAG", "", "Flag",
+    ),
+    Quantity("backus_coverage", "1", "share of the Backus window that is logged", "BK_COVER"),
+)  # fmt: skip
+#: Curves that one command writes and another reads, under their own mnemonics alone.
+_READ_BACK = {
+    "c66": (1e6, 3e11),
+    "c66_sd": (0, 3e11),
+    "c66_flag": (0, 99),
+    "epsilon_sd": (0, 10),
+    "delta_sd": (0, 10),
+    "gamma_sd": (0, 10),
+    "thomsen_source": (0, 99),
+    "thomsen_flag": (0, 99),
+}
 
 
 def _variant(base: Quantity, suffix: str, las_suffix: str, long_name: str) -> Quantity:
@@ -307,9 +340,27 @@ def _quantities() -> Iterator[Quantity]:
         yield _variant(base, "_bandlimited", "_BL", "{} of the logs, in the seismic band")
         yield _variant(base, "_seismic", "_SEIS", "{} from the seismic")
         yield _variant(base, "_seismic_sd", "_SEIS_SD", "standard deviation of the seismic {}")
+    yield from _THOMSEN_LOGS
+    thomsen = [q for q in _MEASURED if q.mnemonic.startswith("TH_")]
+    logs = [q for q in _MEASURED if q.name in ("vp", "vs", "rho")]
+    for bases, suffix, las_suffix, long_name in (
+        ((*logs, *_STIFFNESSES, *thomsen), "_backus", "_BK", "{}, Backus average"),
+        (thomsen, "_backus_sd", "_BK_SD", "standard deviation of {}, Backus average"),
+        (thomsen, "_layering", "_LAY", "{} from layering alone"),
+        (thomsen, "_intrinsic", "_INT", "{} from the layers' own anisotropy"),
+    ):
+        for base in bases:
+            yield replace(_variant(base, suffix, las_suffix, long_name), aliases=())
 
 
-VOCABULARY: Mapping[str, Quantity] = MappingProxyType({q.name: q for q in _quantities()})
+def _readable(quantity: Quantity) -> Quantity:
+    if (limits := _READ_BACK.get(quantity.name)) is None:
+        return quantity
+    aliases = (quantity.mnemonic,)
+    return replace(quantity, aliases=aliases, limits=limits, typical=limits, revised=True)
+
+
+VOCABULARY: Mapping[str, Quantity] = MappingProxyType({q.name: _readable(q) for q in _quantities()})
 
 CONTRASTS = tuple(q.name for q in _CONTRASTS)
 VTI_CONTRASTS = tuple(q.name for q in _VTI_CONTRASTS)

@@ -51,7 +51,7 @@ _SIZES = {
     "kg/m2/s": _spelt(("kg/m2/s", 1), ("m/s*g/c3", 1e3)),
     "gAPI": _spelt(("gapi api", 1)),
     "degree": _spelt(("deg degree degrees dega °", 1), ("rad radians", 180 / np.pi)),
-    "1": {"": 1.0} | _spelt(("unitless none frac dec v/v - 1", 1)),
+    "1": {"": 1.0} | _spelt(("unitless none frac dec v/v m3/m3 - 1", 1), ("%", 0.01)),
 }  # fmt: skip
 _SLOWNESSES = _spelt(
     ("us/f us/ft usec/f usec/ft uspf us/foot us/feet usft usf microsec/ft", 1e-6 / FOOT),

@@ -2,9 +2,11 @@
 
 from ._attenuation import DampedWave, Quality, complex_stiffness, damped_wave
 from ._averages import VpVsSensitivity, layer_average_vpvs, vpvs_sensitivity
+from ._backus import backus_average, running_backus_average
 from ._borehole import Borehole
 from ._borehole_modes import leaky_wavenumber, tube_wave_sensitivities, tube_wave_velocity
 from ._borehole_waveforms import borehole_waveforms
+from ._closures import annie
 from ._constraints import broken_constraints
 from ._contrasts import contrasts, dpoisson_on_trend
 from ._cracks import Compliances, CrackedRock, compliances
@@ -45,7 +47,9 @@ __all__ = [
     "Velocity",
     "VpVsSensitivity",
     "Wave",
+    "annie",
     "arrivals",
+    "backus_average",
     "borehole_waveforms",
     "broken_constraints",
     "complex_stiffness",
@@ -71,6 +75,7 @@ __all__ = [
     "plane_wave",
     "ricker",
     "ruger",
+    "running_backus_average",
     "stiffness_from_speeds",
     "tube_wave_sensitivities",
     "tube_wave_velocity",

@@ -62,7 +62,8 @@ def recognise(
             if name in _ESSENTIAL or name in chosen:
                 problems.append(str(error))
             continue
-        if name not in chosen and curves[mnemonic][0].mnemonic not in quantity.aliases:
+        usual = quantity.revised or curves[mnemonic][0].mnemonic in quantity.aliases
+        if name not in chosen and not usual:
             warn(
                 f"{file}: {name} is read from {mnemonic}, which is not a usual mnemonic for it. "
                 f"Use --curve {name}={mnemonic} to confirm that, or --curve {name}= to read none."
@@ -96,6 +97,10 @@ def _candidates(
         return [m for m, (item, _) in curves.items() if wanted and wanted in (m, item.mnemonic)]
     taken = {mnemonic.upper() for mnemonic in chosen.values() if mnemonic}
     free = {m: item for m, (item, v) in curves.items() if m not in taken and np.isfinite(v).any()}
+    revision = rf"{quantity.mnemonic}(_TI)+"
+    if quantity.revised and (later := [m for m in curves if re.fullmatch(revision, m)]):
+        # Even an empty revision stands, lest the curve that it replaced come back unnoticed.
+        return [m for m in [max(later, key=len)] if m in free]
     named = [m for alias in quantity.aliases for m, item in free.items() if item.mnemonic == alias]
     if named or quantity.name not in _DESCRIBED:
         return named

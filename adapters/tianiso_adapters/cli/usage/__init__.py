@@ -13,6 +13,7 @@ from ._borehole import stoneley, waveform_reading
 from ._core import core
 from ._general import demo, info, logs, operators, run
 from ._seismic import avo, converted_waves, placed_well, tie, vpvs
+from ._thomsen import thomsen
 
 _READING = (f.table_reading, f.las_reading, f.segy_reading)
 
@@ -26,6 +27,7 @@ COMMANDS: dict[Callable[..., None], tuple[Callable[..., None], ...]] = {
     avo: (f.output, placed_well, f.well_timing, converted_waves, f.velocity_reading, *_READING),
     vpvs: (f.output, placed_well, f.well_timing, converted_waves, *_READING),
     stoneley: (f.output, waveform_reading, f.las_reading),
+    thomsen: (f.output, f.las_reading),
     velocities: (f.output,),
     crosswell: (f.output,),
     attenuation: (f.output,),
