@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs check-docs check-wheel check-oldest
 
 demo: .venv/installed
 	$(BIN)/tianiso demo -o demo --overwrite
 
 test: .venv/installed
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -16,6 +16,24 @@ lint: .venv/installed
 
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
+
+check-docs: .venv/installed
+	$(BIN)/python docs/check.py
+
+check-wheel: .venv/installed
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	cp -r pyproject.toml README.md tianiso_plugin adapters "$$scratch"; \
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$scratch/run" "$$scratch"; \
+	$(PYTHON) -m venv "$$scratch/run/env"; cd "$$scratch/run"; \
+	env/bin/pip install --quiet *.whl; env/bin/tianiso demo; test -s demo/avo/dpoisson.sgy
+
+check-oldest:
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(PYTHON) -m venv "$$scratch"; \
+	grep -oE '"[a-zA-Z0-9_-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | grep -v setuptools | \
+	sed -E 's/"//; s/\[[a-z]+\]//; s/>=/==/' > "$$scratch/oldest.txt"; \
+	"$$scratch/bin/pip" install --quiet --constraint "$$scratch/oldest.txt" --editable ".[dev]"; \
+	"$$scratch/bin/pytest" -n auto --maxprocesses 4 --dist loadgroup
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

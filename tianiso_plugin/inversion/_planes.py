@@ -72,4 +72,5 @@ class Planes:
         with_error = np.einsum("...i,...i", planes[..., self.with_error], weights)
         variance = np.maximum(variance + 2 * shared * with_error + shared**2, 0)
         variance += mismatch * explained + (rest * self.attribute(planes, name)) ** 2
+        variance += prior.anisotropy_error(name, self.background.vpvs, planes[..., self.mean]) ** 2
         return np.asarray(np.sqrt(variance), np.float32)

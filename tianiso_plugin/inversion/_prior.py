@@ -36,7 +36,8 @@ class Prior:
     `gradient_error` is a standard deviation. Each attribute that depends on Vp/Vs has a pair of
     `errors`: what goes with one standard deviation of the gradient's error, and the rest, as a
     fraction of the attribute. `ps_error` is such a pair for the slope of PS, but with the rest as
-    a standard deviation. All were measured at the times marked in `logged`.
+    a standard deviation. All were measured at the times marked in `logged`. `doubt` is the
+    relative error of the well's anisotropy.
     """
 
     covariance: Array
@@ -44,6 +45,7 @@ class Prior:
     gradient_error: float
     errors: Mapping[str, tuple[float, float]]
     ps_error: tuple[float, float] = (0.0, 0.0)
+    doubt: float = 0.0
 
     def slope_errors(self, background: Background, mode: str) -> Array:
         """`Wave.error`, by (time, 2). Vp/Vs enters the slope of PP squared, and of PS once."""
@@ -55,6 +57,19 @@ class Prior:
         measured = np.array([self.gradient_error, 0] if mode == "pp" else self.ps_error)
         elsewhere = max(assumed, np.hypot(*measured)) * np.array([mode == "pp", mode == "ps"])
         return np.where(self.logged[:, None], measured, elsewhere)
+
+    def anisotropy_error(self, name: str, vpvs: Array, mean: Array) -> Array | float:
+        """What `doubt` does to an attribute, given the posterior `mean` of the unknowns.
+
+        If Δε and Δδ are out by a factor, the gradient that they leave over is taken for Δβ/β. To
+        widen their prior instead would let them take up any anomaly, even that of gas.
+        """
+        if not self.doubt:
+            return 0.0
+        weights = attribute_weights(name, vpvs)
+        gradient = (mean[..., 4] + mean[..., 3] * np.tan(np.radians(_TEST_ANGLE_DEG)) ** 2) / 2
+        own = weights[..., 3] * mean[..., 3] + weights[..., 4] * mean[..., 4]
+        return np.asarray(self.doubt * (weights[..., 1] * gradient * vpvs**2 / 4 + own))
 
     def attribute_errors(self, name: str) -> tuple[Array, Array]:
         """An attribute's pair of errors at each time."""
@@ -101,7 +116,6 @@ def well_prior(
     measured = linear[logged].T @ linear[logged] / logged.sum()
     trends = linalg.block_diag(trend_prior(np.sqrt(measured[0, 0]), vpvs[logged]).covariance, *own)
     covariance = (samples * measured + _TREND_SAMPLES * trends) / (samples + _TREND_SAMPLES)
-    covariance[3:, 3:] += np.diag(logs.doubt**2 * own)
 
     sine = np.sin(np.radians(_TEST_ANGLE_DEG))
     in_gradient, in_ps = (
@@ -129,4 +143,4 @@ def well_prior(
         if size > 0.01 * np.sqrt(measured[0, 0]):
             shared, rest = split(error)
             errors[name] = shared, rest / size
-    return Prior(covariance, logged, gradient_error, errors, split(in_ps))
+    return Prior(covariance, logged, gradient_error, errors, split(in_ps), logs.doubt)

@@ -35,7 +35,7 @@ _SONIC = (
 _STEPS = {
     "core": "core core.csv",
     "stoneley": f"stoneley waves.sgy --well logs.las {_SONIC}",
-    "thomsen": "thomsen stoneley/well.las --stiffness core/stiffness.csv",
+    "thomsen": "thomsen stoneley/well.las --stiffness core/stiffness.csv --gr-limits-api 20:140",
     "tie": f"tie gathers.sgy {_WELL}",
     "avo": f"avo gathers.sgy --ps ps.sgy {_WELL} --tie tie",
     "isotropic": f"avo gathers.sgy {_WELL} --isotropic --attributes dpoisson --no-report",

@@ -16,6 +16,9 @@ WELL_POSITION, CREST = (103, 205), (103, 226)
 SHALE_M, RESERVOIR_M = 1180.0, 1500.0
 
 _THICKNESS_M, _RELIEF_M, _CONTACT_M = 50.0, 90.0, 1478.0
+
+#: Between these depths Poisson's ratio hardly varies, so that the two anomalies stand out.
+_QUIET_M = (850.0, 1800.0)
 _PURE_SHALE = {"epsilon": 0.28, "delta": 0.2, "gamma": 0.3}
 
 
@@ -61,16 +64,17 @@ def column(lift: float) -> Column:
     apart = [(tops < first - 15) | (tops > last + 15) for first, *_, last in named]
     tops = np.sort(np.r_[tops[np.all(apart, axis=0)], named.ravel()])
     shale, reservoir = np.searchsorted(tops, [SHALE_M, RESERVOIR_M])
-    clay, scatter = random.uniform(0.1, 0.55, tops.size), random.normal(size=(3, tops.size))
+    clay, scatter = random.uniform(0.15, 0.45, tops.size), random.normal(size=(3, tops.size))
     clay[0], clay[shale - 1 : shale + 2], clay[reservoir - 1 : reservoir + 2] = (
         0,
         (0, 1, 0),
         (0.5, 0, 0.4),
     )
     scatter[:, shale - 1 : shale + 2] = scatter[:, reservoir - 1 : reservoir + 2] = 0
-    vp = (2200 + 0.55 * tops) * (1 - 0.12 * clay + 0.012 * scatter[0])
-    vs = vp / (2.3 - 2.2e-4 * tops) * (1 + 0.012 * scatter[1])
-    rho = 305 * vp**0.25 * (1 + 0.04 * clay + 0.006 * scatter[2])
+    is_quiet = (tops > _QUIET_M[0]) & (tops < _QUIET_M[1])
+    vp = (2200 + 0.55 * tops) * (1 - 0.14 * clay + 0.012 * scatter[0])
+    vs = vp / (2.3 - 2.2e-4 * tops) * (1 + np.where(is_quiet, 0.01, 0.05) * scatter[1])
+    rho = 305 * vp**0.25 * (1 - 0.02 * clay + 0.004 * scatter[2])
 
     # The reservoir is split at the contact, with gas above it.
     tops = tops - lift * np.minimum(tops / RESERVOIR_M, 1) ** 2

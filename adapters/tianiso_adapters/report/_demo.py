@@ -11,7 +11,7 @@ from ..demo import _field, _seismic, _well
 from ._page import Section
 from ._plots import image, panels, png
 
-_LIMIT, _WINDOW_S = 0.3, slice(0.8, 1.35)
+_LIMIT, _WINDOW_S = 0.15, slice(0.8, 1.35)
 _TITLES = {
     "core": "Core: the shale's stiffnesses against pressure",
     "stoneley": "Tube waves: c66 and γ",
@@ -54,8 +54,9 @@ def demo_sections(
             panel.annotate(
                 "Gone" if gone else name,
                 (xline, 1000 * time),
-                (xline + 3, 1000 * time + 95),
+                (xline - 9, 1000 * time + (60 if name == "False anomaly" else 125)),
                 arrowprops=arrow,
+                bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1},
             )
     figure.colorbar(mesh, ax=axes, pad=0.01, extend="both")
 
@@ -68,7 +69,8 @@ def demo_sections(
         Section(
             "The false anomaly goes, and the gas sand stays",
             "A brine sand lies under an anisotropic shale, and isotropic AVO takes the fall in δ "
-            "for a fall in Poisson's ratio. The well (dashed) misses the gas. Its tie found a "
+            "for a fall in Poisson's ratio. The well (dashed) misses the gas, so a part of the "
+            "gas's anomaly is put down to δ too. The tie found a "
             f"shift of {tie['shift_ms']:.1f} ms and a phase of {tie['phase_deg']:.0f}°; the model "
             f"has {1000 * _well.STATIC_S:g} ms and {_seismic.PHASE_DEG:g}°.",
             table,
