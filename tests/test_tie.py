@@ -83,6 +83,13 @@ def test_a_shift_beyond_the_search_is_not_trusted():
     assert not tianiso.tie(stack(shift=0.013), WELL, max_shift_s=0.01).attrs["trusted"]
 
 
+def test_a_search_may_reach_past_the_ends_of_the_trace_and_a_tie_may_be_tied_again():
+    gather = EARTH.survey(shape=(1, 1), shift=0.1)
+    found = tianiso.tie(gather, WELL, max_shift_s=1.5)
+    assert found.attrs["shift_s"] == pytest.approx(0.1, abs=1e-3)
+    assert tianiso.tie(gather, found, angle_ranges=2).attrs["shift_s"] == pytest.approx(0, abs=1e-3)
+
+
 def test_stretch_undoes_drift_within_its_bound():
     slow = EARTH.slowed(1000, 1600, vp=0.96, vs=0.96)
     well = EARTH.well(700).tianiso.two_way_time(EARTH.checkshots())
@@ -256,7 +263,7 @@ def test_the_command_writes_a_tie_that_avo_can_use(command, tmp_path):
     for change, words in (
         ({"well_name": "OTHER"}, "of the well 'OTHER'"),
         ({"format": 2}, "later tianiso"),
-        ({"mode": "ps"}, "not a tie of PP"),
+        ({"wave": "ps"}, "not a tie of PP"),
         ({"lag": "x"}, "is not the tie.json"),
     ):
         file.write_text(json.dumps(stored | change))
@@ -268,7 +275,7 @@ def test_a_tie_of_format_1_is_read(tmp_path):
     (tmp_path / "tie.json").write_text(
         '{"format": 1, "well_name": "", "md": [600, 2000], "times": [0.55, 1.5], "trusted": 1, '
         '"shift_s": 0.01, "phase_deg": 0, "correlation": 0.9, "cross_validated_correlation": 0.8, '
-        '"varies_with_angle": "", "mode": "pp", "scale": 9, "stack_correlation": 0.9, '
+        '"varies_with_angle": "", "wave": "pp", "scale": 9, "stack_correlation": 0.9, '
         '"well_position": [10, 20], "range_angle": [20], "range_scale": [9], '
         '"wavelet": [[-2, -2, 9, -2, -2]], "lag": [-0.008, -0.004, 0, 0.004, 0.008], '
         '"unit_wavelet": [-0.25, -0.25, 1, -0.25, -0.25]}'

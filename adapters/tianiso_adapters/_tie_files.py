@@ -17,7 +17,7 @@ from .tables._parse import read_table
 from .tables._write import write_csv
 
 TIE_FILE, _FORMAT = "tie.json", 1
-_ATTRS = (*TIE_FIGURES, "mode", "scale", "stack_correlation", "well_position")
+_ATTRS = (*TIE_FIGURES, "wave", "scale", "stack_correlation", "well_position")
 _DIMS = {
     "range_angle": ("range_angle",),
     "range_scale": ("range_angle",),
@@ -77,7 +77,7 @@ def read_wavelet(path: PathLike) -> xr.Dataset:
 
 
 def write_tie(tie: xr.Dataset, path: Path) -> None:
-    md, times = time_knots(tie, tie.attrs["mode"])
+    md, times = time_knots(tie, tie.attrs["wave"])
     saved = {
         "format": _FORMAT,
         "well_name": tie.attrs.get("well_name", ""),
@@ -97,7 +97,7 @@ def read_tie(path: PathLike) -> xr.Dataset:
             variables = {
                 n: (dims, np.array(saved[n], float), attrs(n)) for n, dims in _DIMS.items()
             }
-            for name, key in (("md", "md"), (CLOCKS[saved["mode"]], "times")):
+            for name, key in (("md", "md"), (CLOCKS[saved["wave"]], "times")):
                 variables[name] = (("md",), np.array(saved[key], float), attrs(name))
             about = {key: saved[key] for key in (*_ATTRS, "well_name")}
             return xr.Dataset(variables, attrs={**about, "source": str(file)})

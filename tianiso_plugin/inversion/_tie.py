@@ -116,7 +116,9 @@ class Search:
         cross = seismic * np.conj(fft.fft(model * used * _unit(model.real, used), size))
         # An analytic signal has no negative frequencies, so zeros at the end interpolate it.
         cross = fft.ifft(cross[..., : size // 2], _SCAN_STEPS * size)[..., lags]
-        cross = np.sum(cross / np.sqrt(np.maximum(energy, 1e-9 * energy.max() + 1e-300)), axis=1)
+        # Past the end of the data there is no energy, and rounding would pass for a match.
+        floor = 0.05 * np.median(energy[energy >= 1e-6 * energy.max()]) + 1e-300
+        cross = np.sum(cross / np.sqrt(np.maximum(energy, floor)), axis=1)
         score = abs(cross) if self.phase is None else (cross * np.exp(-1j * self.phase)).real
         site, best = np.unravel_index(np.argmax(score), score.shape)
         return int(site), lags[best] / _SCAN_STEPS

@@ -92,7 +92,8 @@ def tie(
     if stacked:
         within = angles_deg or (_PS_STACK_DEG if mode == "ps" else (0, 0))
         amplitude, limits = layout.as_gathers(amplitude, layout.stack_angle(*within)), (0, 90)
-    given = timed(well, checkshots, deviation)
+    # A well that is itself a tie leaves that tie's traces behind.
+    given = timed(well.drop_dims(set(well.dims) - {"md"}), checkshots, deviation)
     well = without_anisotropy(given) if isotropic else given
     well = condition_logs(with_ps_time(well) if mode == "ps" else well)
     measured = _measured(well, mode, fill_density)
@@ -138,7 +139,7 @@ def tie(
     ranges = _ranges(seen, fit, chosen, wavelets, common, first)
     traces = _traces(amplitude.sel(position), tied, ranges, stacked)
     figures = _figures(search, fit, reflectivity, seen, first) | traces.attrs
-    figures |= {"mode": mode, "scale": abs(alike.factor[0]), "well_position": [*position.values()]}
+    figures |= {"wave": mode, "scale": abs(alike.factor[0]), "well_position": [*position.values()]}
     figures |= {"varies_with_angle": ", ".join(chosen.varying)}
     figures["frequency_hz"] = mean_frequency(common, seen.interval)
     figures["anisotropic"] = int(seen.logs.thomsen is not None)

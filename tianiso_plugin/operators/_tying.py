@@ -127,7 +127,7 @@ def tied_ps(
 
 
 def _check_saved(saved: xr.Dataset, seismic: xr.Dataset, well: xr.Dataset, mode: str) -> None:
-    if saved.attrs.get("mode") != mode or "unit_wavelet" not in saved:
+    if saved.attrs.get("wave") != mode or "unit_wavelet" not in saved:
         raise InputError(
             f"What was given as the {mode.upper()} tie is not a tie of {mode.upper()}."
         )

@@ -76,7 +76,7 @@ def _figures(tie: xr.Dataset) -> dict[str, Any]:
     copied = (
         "correlation", "stack_correlation", "cross_validated_correlation", "predictability",
         "chance", "verdict", "phase_deg", "phase_sd_deg", "polarity", "scale", "frequency_hz",
-        "mode", "well_position", "varies_with_angle",
+        "wave", "well_position", "varies_with_angle",
     )  # fmt: skip
     ranges = [tie.isel(range_angle=k) for k in range(tie.sizes["range_angle"])]
     return {key: told[key] for key in copied} | {

@@ -113,7 +113,7 @@ def wiggles(
 
 
 def _panel(tie: xr.Dataset) -> str:
-    mode, (top, base) = tie.attrs["mode"], tie.attrs["window_s"]
+    mode, (top, base) = tie.attrs["wave"], tie.attrs["window_s"]
     shown = tie[["seismic", "synthetic"]].sel(time=slice(top - _MARGIN_S, base + _MARGIN_S))
     time, clock = 1000 * shown["time"].values, 1000 * tie[CLOCKS[mode]].values
     figure, axes = panels(6, 9, sharey=True, width_ratios=[1, 1, 1, 2, 2, 1.2])
