@@ -5,11 +5,13 @@ import inspect
 import sys
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Annotated, Any
 
 import typer
 
+from ._repeat import ParametersError, Run, read_parameters
 from .usage import COMMANDS, all_flags
 
 app = typer.Typer(
@@ -37,7 +39,7 @@ def _root(
     pass
 
 
-def _execute(command: str, flags: dict[str, Any]) -> None:
+def _execute(command: str, flags: dict[str, Any], parameters: Path | None) -> None:
     """Run a command. Its warnings are printed once each, and bad input exits with status 2."""
     from tianiso_plugin import InputError, InputWarning
 
@@ -53,7 +55,8 @@ def _execute(command: str, flags: dict[str, Any]) -> None:
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show  # type: ignore[assignment]
         try:
-            module.run(SimpleNamespace(**flags, warnings=said))
+            repeat = Run(command, flags, parameters)
+            module.run(SimpleNamespace(**flags, warnings=said, repeat=repeat))
         except BrokenPipeError:
             raise
         except (InputError, OSError) as error:
@@ -62,14 +65,38 @@ def _execute(command: str, flags: dict[str, Any]) -> None:
 
 
 def _add(usage: Callable[..., None]) -> None:
-    parameters = all_flags(usage)
+    name, own = usage.__name__, all_flags(usage)
 
-    def command(**flags: Any) -> None:
-        _execute(usage.__name__, flags)
+    def load(context: typer.Context, path: Path | None) -> Path | None:
+        """A file's values stand in for the defaults, so the command line's win over them."""
+        if path is not None:
+            try:
+                context.default_map = read_parameters(path, name, own)
+            except ParametersError as error:
+                print(f"Error: {error}", file=sys.stderr)
+                raise typer.Exit(2) from error
+        return path
 
+    def command(parameters: Path | None, **flags: Any) -> None:
+        _execute(name, flags, parameters)
+
+    option = typer.Option(
+        help="A TOML file of parameters, such as a result's run.toml. Flags win over it.",
+        metavar="TOML",
+        is_eager=True,
+        callback=load,
+    )
+    parameters = own | {
+        "parameters": inspect.Parameter(
+            "parameters",
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[Path | None, option],
+        )
+    }
     command.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
-    command.__annotations__ = {name: found.annotation for name, found in parameters.items()}
-    app.command(usage.__name__, help=usage.__doc__)(command)
+    command.__annotations__ = {key: found.annotation for key, found in parameters.items()}
+    app.command(name, help=usage.__doc__)(command)
 
 
 for _usage in COMMANDS:
