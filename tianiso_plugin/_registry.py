@@ -33,15 +33,20 @@ class Description:
 def operator(
     description: Description,
 ) -> Callable[[Callable[_P, xr.Dataset]], Callable[_P, xr.Dataset]]:
-    """Attach a description to a function, and record each call in its result's history."""
+    """Attach a description to a function, and record each call in its result's history.
+
+    The function gets its seismic and logs in our layout, whichever library they came from.
+    """
 
     def decorate(function: Callable[_P, xr.Dataset]) -> Callable[_P, xr.Dataset]:
         signature = inspect.signature(function)
 
         @functools.wraps(function)
         def recorded(*args: _P.args, **kwargs: _P.kwargs) -> xr.Dataset:
-            result = function(*args, **kwargs)
             call = signature.bind(*args, **kwargs)
+            for name, value in call.arguments.items():
+                call.arguments[name] = _converted(value, description.inputs.get(name))
+            result = function(*call.args, **call.kwargs)
             call.apply_defaults()
             return result.assign_attrs(history=_history(function.__name__, call.arguments))
 
@@ -49,6 +54,15 @@ def operator(
         return recorded
 
     return decorate
+
+
+def _converted(value: Any, kind: str | None) -> Any:
+    """An argument, with the objects of other libraries as our datasets."""
+    if isinstance(value, xr.Dataset):
+        return adapter("as_seismic")(value)
+    if kind and type(value) in (tuple, list):
+        return type(value)(_converted(item, kind) for item in value)
+    return adapter("as_logs")(value) if kind == "logs" and value is not None else value
 
 
 def _history(name: str, arguments: Mapping[str, object]) -> str:
@@ -124,7 +138,8 @@ def list_operators() -> list[Operator]:
     return found
 
 
+@functools.cache
 def adapter(name: str) -> Callable[..., Any]:
-    """The reader or writer registered as `name` in the group `tianiso.adapters`."""
+    """The reader, writer or converter registered as `name` in the group `tianiso.adapters`."""
     function: Callable[..., Any] = metadata.entry_points(group="tianiso.adapters")[name].load()
     return function

@@ -1,0 +1,1 @@
+"""The programs and libraries that tianiso works inside. None of them needs to be installed."""
