@@ -1,4 +1,5 @@
 import ast
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -53,6 +54,24 @@ def test_another_packages_operator_is_found_like_ours(install, command, tmp_path
     assert written["FASTER"].values == pytest.approx(found["faster"].values)
     table = (command("run", "plain", logs).folder / "result.csv").read_text()
     assert float(table.split(",")[-1]) == pytest.approx(float(well["vp"].max()))
+
+
+def test_the_example_package_installs_and_is_found_everywhere(command, tmp_path, monkeypatch):
+    source = shutil.copytree(Path(__file__).parents[1] / "examples/gardner", tmp_path / "source")
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"]
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", *offline]
+    subprocess.run([*pip, "--target", tmp_path / "site", source], check=True)
+    monkeypatch.syspath_prepend(tmp_path / "site")
+
+    earth = Earth.random(0)
+    well = earth.well()
+    expected = 310 * well["vp"].values ** 0.25
+    assert well.tianiso.gardner()["rho_gardner"].values == pytest.approx(expected)
+    assert "Gardner's relation (tianiso-gardner)" in command("operators").out
+    done = command("run", "gardner", write_well(tmp_path, earth)[1], "factor=620")
+    written = xr.open_dataset(done.folder / "well.las", engine="tianiso_las")
+    assert written["RHO_GARDNER"].values == pytest.approx(2 * expected)
+    assert "gardner(well=<logs.las>, factor=620.0" in done.summary["history"]
 
 
 def test_two_operators_of_one_name_are_an_error(install):
