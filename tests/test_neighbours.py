@@ -140,7 +140,7 @@ def like_welly(las, **cuts):
             df=frame.iloc[cuts.get(item.mnemonic, slice(None))], units=item.unit, index_units="M"
         )
 
-    rows = [("WELL", "", "MODEL-1", "", "Well"), ("EKB", "FT", 100, "", "Parameter")]
+    rows = [("WELL", "", "MODEL-1", "", "Well"), ("EKB:1", "FT", 100, "", "Parameter")]
     header = pd.DataFrame(rows, columns=["mnemonic", "unit", "value", "descr", "section"])
     return SimpleNamespace(
         data={item.mnemonic: curve(item) for item in las.curves[1:]}, header=header

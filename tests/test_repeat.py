@@ -66,6 +66,7 @@ def test_flags_win_over_the_file_and_its_paths_start_beside_it(command, here):
         ("no_report = 1", "true or false"),
         ("[tops]\na = 1", "a path in quotes"),
         ("window_m = 1\nwindow-m = 2", "twice"),
+        ('tops = ""', "a path in quotes"),
         ("format = 2", "format 2"),
         ('command = "avo"', "is for 'tianiso avo'"),
         ('tops = "C:\\wells\\tops.csv"', "single quotes"),

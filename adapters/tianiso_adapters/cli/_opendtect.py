@@ -56,7 +56,9 @@ _Makers = dict[str, Callable[[], opendtect.Attribute]]
 
 
 def _surveyed(flags: Flags, wanted: list[str] | None) -> _Makers:
-    options = inputs.options(flags, "at", "calibrated", "scale", "vpvs", "signal_to_noise")
+    options = inputs.options(
+        flags, "at", "calibrated", "scale", "vpvs", "signal_to_noise", "isotropic"
+    )
     options["well"] = inputs.well(flags)
     if flags.stack_angles_deg is None:
         raise InputError("Give each partial stack's angle, with --stack-angles-deg.")

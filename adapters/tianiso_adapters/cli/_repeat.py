@@ -137,7 +137,7 @@ def _value(value: Any, flag: inspect.Parameter, file: Path) -> Any:
         return folder / text if Path(text).suffix and (folder / text).is_file() else None
 
     def one(item: Any, kind: type) -> Any:
-        if kind is Path and isinstance(item, str):
+        if kind is Path and isinstance(item, str) and item:
             return str(Path.home() / item[2:] if item.startswith("~/") else folder / item)
         if kind is str and type(item) in (str, int, float):
             return _with_path(str(item), beside)

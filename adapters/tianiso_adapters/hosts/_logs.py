@@ -159,7 +159,10 @@ def _from_welly(well: Any, options: Mapping[str, Any]) -> xr.Dataset:
     def items(section: str) -> list[Item]:
         rows = well.header.fillna("").itertuples()
         kept = (row for row in rows if row.section == section and row.mnemonic not in _EXTENT)
-        return [_item(row.mnemonic, row.unit, row.value, row.descr) for row in kept]
+        # lasio numbers the repeats of a mnemonic, as EPD:1 and EPD:2.
+        return [
+            _item(row.mnemonic.partition(":")[0], row.unit, row.value, row.descr) for row in kept
+        ]
 
     return _dataset("The Well", curves, options, items("Well"), items("Parameter"))
 

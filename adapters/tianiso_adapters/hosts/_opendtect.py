@@ -62,7 +62,8 @@ def _inversion(surveys: Sequence[xr.Dataset], options: Mapping[str, Any]) -> One
         own, well = {"max_warp_s": 0.0, **options, "auto_tie": False}, options.get("well")
         # The well's PS times are not those of this PS, so only PP may be tied to it.
         if well is not None and not options.get("calibrated") and "scale" not in options:
-            own["tie"] = tianiso.tie(pp, well, at=own.get("at"), angles_deg=own["angles_deg"])
+            shared = {name: own[name] for name in ("at", "angles_deg", "isotropic") if name in own}
+            own["tie"] = tianiso.tie(pp, well, **shared)
         lazy = xr.zeros_like(pp["amplitude"].isel(angle=0, drop=True), float)
         same = xr.Dataset({"ps_time": lazy + pp["time"]})
         return tianiso.avo(pp, ps=ps, registration=same, **own)
