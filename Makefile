@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs check-docs check-wheel check-oldest
+.PHONY: demo test interop lint docs check-docs check-wheel check-oldest
 
 demo: .venv/installed
 	$(BIN)/tianiso demo -o demo --overwrite
 
 test: .venv/installed
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+
+# Against the real SEGY-SAK, MDIO and welly, whose pins would hold back the main environment.
+interop: .venv-interop/installed
+	.venv-interop/bin/python -c "import mdio, segysak, welly"
+	.venv-interop/bin/pytest tests/test_interop.py tests/test_neighbours.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -38,4 +43,9 @@ check-oldest:
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@
+
+.venv-interop/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-interop
+	.venv-interop/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[interop]"
 	touch $@

@@ -75,7 +75,8 @@ def test_a_result_is_replaced_only_on_request_and_then_whole(command, quick):
     refused = command(*again)
     assert refused.status == 2 and "--overwrite" in refused.err
     assert command(*again, "--overwrite").status == 0
-    assert {path.name for path in first.folder.iterdir()} == {"dvp.sgy", "well.las", "summary.json"}
+    left = {path.name for path in first.folder.iterdir()}
+    assert left == {"dvp.sgy", "well.las", "run.toml", "summary.json"}
 
 
 def test_an_input_is_never_replaced(command, tmp_path):

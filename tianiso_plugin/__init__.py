@@ -6,6 +6,7 @@ The public API is the names below, and those of `physics`, `inversion` and `plot
 import typing as _typing
 
 from . import _accessor, _registry, inversion, physics  # noqa: F401
+from ._converters import as_logs, as_seismic
 from ._errors import InputError, InputWarning
 from ._readers import (
     read_checkshots,
@@ -71,6 +72,8 @@ __all__ = [
     "angle_gathers",
     "angle_stacks",
     "apply_stress_model",
+    "as_logs",
+    "as_seismic",
     "attenuation",
     "average_vpvs",
     "avo",

@@ -16,9 +16,10 @@ from tianiso_plugin import __version__
 
 from .._files import is_among, staged
 from ..report._page import Section, render
+from ._repeat import RUN_FILE
 
 _SUMMARY, _REPORT = "summary.json", "report.html"
-_NOT_PARAMETERS = ("output", "overwrite", "no_report", "warnings")
+_NOT_PARAMETERS = ("output", "overwrite", "no_report", "warnings", "repeat")
 
 
 @dataclass
@@ -74,7 +75,9 @@ def results(flags: Flags, title: str, files: Sequence[str]) -> Iterator[Results]
     paths = [
         p for value in inputs.values() for p in (value if isinstance(value, list) else [value])
     ]
-    names = [*files, *([] if flags.no_report else [_REPORT]), _SUMMARY]
+    repeat = flags.repeat.toml(paths)
+    paths += flags.repeat.kept(repeat)
+    names = [*files, RUN_FILE, *([] if flags.no_report else [_REPORT]), _SUMMARY]
     earlier = _earlier_files(flags.output)
     with staged(flags.output, names, paths, flags.overwrite) as stage:
         yield (made := Results(stage))
@@ -87,6 +90,7 @@ def results(flags: Flags, title: str, files: Sequence[str]) -> Iterator[Results]
         about = _plain(about | {"warnings": flags.warnings, "files": names})
         if not flags.no_report:
             (stage / _REPORT).write_text(render(title, made.sections, about), "utf-8", "replace")
+        (stage / RUN_FILE).write_bytes(repeat)
         (stage / _SUMMARY).write_text(json.dumps(_plain(made.figures) | about, indent=2) + "\n")
     # What is left of the result that was replaced would pass for a part of this one.
     for path in earlier:

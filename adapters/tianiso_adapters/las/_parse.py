@@ -46,9 +46,16 @@ def parse_las(path: Path) -> Las:
     if len(curves) > MOST_CURVES:
         raise InputError(f"{name} has {len(curves)} curves, and the limit is {MOST_CURVES}.")
     found, starts = read_columns(name, header, data, numbers)
+    _doubt_last_value(name, data, numbers[-1], header.number("NULL"))
+    return with_nulls(name, header, encoding, found, starts)
+
+
+def with_nulls(
+    name: str, header: Header, encoding: str, found: list[Array], starts: list[int]
+) -> Las:
+    """Name the columns, and put NaN in place of their nulls."""
+    curves, null = list(header.curves), header.number("NULL")
     columns, undeclared = dict(zip(curves, found, strict=True)), {}
-    null = header.number("NULL")
-    _doubt_last_value(name, data, numbers[-1], null)
     for curve, values in columns.items():
         if values.dtype.kind != "f":
             continue

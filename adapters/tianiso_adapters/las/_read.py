@@ -27,7 +27,17 @@ def read_las(
     depth_unit: str | None,
 ) -> xr.Dataset:
     file = existing_file(path)
-    las = parse_las(file)
+    logs = las_dataset(parse_las(file), curves=curves, units=units, depth_unit=depth_unit)
+    return logs.assign_attrs(source=str(file))
+
+
+def las_dataset(
+    las: Las,
+    *,
+    curves: Mapping[str, str | None] | None,
+    units: Mapping[str, str] | None,
+    depth_unit: str | None,
+) -> xr.Dataset:
     items = las.header.curves
     unit = _depth_unit(las, depth_unit)
     metres = stated_depth_size(unit)
@@ -53,7 +63,6 @@ def read_las(
 
     doubt_encoding(las.name, las.encoding, [las.header.well_name])
     about = {
-        "source": str(file),
         "well_name": las.header.well_name,
         "depth_unit": unit,
         "las_header": "\n".join(las.header.lines),

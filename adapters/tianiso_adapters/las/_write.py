@@ -33,6 +33,13 @@ class _Curve:
 def write_las(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) -> Path:
     """See `Dataset.tianiso.to_las`."""
     path = expanded(path)
+    content = _encoded(las_text(dataset), dataset.attrs.get("las_encoding", ""))
+    with staged(path.parent, [path.name], source_files(dataset), overwrite) as stage:
+        (stage / path.name).write_bytes(content)
+    return path
+
+
+def las_text(dataset: xr.Dataset) -> str:
     if not dataset.sizes.get("md") or not np.all(np.diff(dataset["md"].values) > 0):
         raise InputError("A LAS file needs logs along a dimension md that increases.")
     if "las_header" not in dataset.attrs:
@@ -53,11 +60,7 @@ def write_las(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) -
     titles = (c.mnemonic.rjust(len(cells[0])) for c, cells in zip(curves, columns, strict=True))
     lines.append("~A " + " ".join(titles))
     lines += ("   " + " ".join(row) for row in zip(*columns, strict=True))
-
-    text, encoding = "\r\n".join([*lines, ""]), dataset.attrs.get("las_encoding", "")
-    with staged(path.parent, [path.name], source_files(dataset), overwrite) as stage:
-        (stage / path.name).write_bytes(_encoded(text, encoding))
-    return path
+    return "\r\n".join([*lines, ""])
 
 
 def _encoded(text: str, encoding: str) -> bytes:

@@ -12,6 +12,7 @@ from ._anisotropy import attenuation, crosswell, stretch, velocities
 from ._borehole import stoneley, waveform_reading
 from ._core import core
 from ._general import demo, info, logs, operators, run
+from ._hosts import opendtect
 from ._seismic import avo, converted_waves, placed_well, tie, vpvs
 from ._thomsen import thomsen
 
@@ -33,6 +34,7 @@ COMMANDS: dict[Callable[..., None], tuple[Callable[..., None], ...]] = {
     attenuation: (f.output,),
     stretch: (f.output, f.velocity_reading, *_READING),
     core: (f.output,),
+    opendtect: (f.output, placed_well, f.well_timing, *_READING),
 }
 
 
