@@ -28,7 +28,8 @@ def main(pages):
         subprocess.run(["tianiso", "demo", "--no-report"], cwd=scratch, check=True, **options)
         for page in pages:
             folder = Path(scratch) / page.stem
-            shutil.copytree(ROOT / "examples", folder / "examples")
+            for name in ("examples", "tests"):
+                shutil.copytree(ROOT / name, folder / name)
             shutil.copytree(Path(scratch) / "demo", folder / "demo")
             for program, language in ((["bash", "-ec"], "sh"), ([sys.executable, "-c"], "python")):
                 done = subprocess.run(

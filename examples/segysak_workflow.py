@@ -18,14 +18,14 @@ gathers = xr.open_dataset(
 result = gathers.tianiso.avo(
     lasio.read("demo/logs.las"),
     checkshots=tianiso.read_checkshots("demo/checkshots.csv"),
-    at=(110, 206),
+    at=(103, 205),
 )
 
 # Back on SEGY-SAK's axes, an attribute is one more variable beside the gathers.
 attributes = result[["dlambda", "dlambda_sd"]].tianiso.to_segysak().compute()
 gathers["dlambda"] = attributes["dlambda"]
-weakest = gathers["dlambda"].sel(iline=110, samples=slice(1100, 1300)).min("samples")
-crest, flank = weakest.sel(xline=[226, 206]).values
+weakest = gathers["dlambda"].sel(iline=103, samples=slice(1100, 1300)).min("samples")
+crest, flank = weakest.sel(xline=[226, 205]).values
 print(f"The contrast in lambda reaches {crest:.2f} on the crest, and {flank:.2f} on the flank.")
 
 attributes.seisio.to_segy(

@@ -69,8 +69,8 @@ def demo_sections(
         Section(
             "The false anomaly goes, and the gas sand stays",
             "A brine sand lies under an anisotropic shale, and isotropic AVO takes the fall in δ "
-            "for a fall in Poisson's ratio. The well (dashed) misses the gas, so a part of the "
-            "gas's anomaly is put down to δ too. The tie found a "
+            "for a fall in Poisson's ratio. The well (dashed) misses the gas, so its trends make "
+            "the gas's anomaly come out too small. The tie found a "
             f"shift of {tie['shift_ms']:.1f} ms and a phase of {tie['phase_deg']:.0f}°; the model "
             f"has {1000 * _well.STATIC_S:g} ms and {_seismic.PHASE_DEG:g}°.",
             table,
