@@ -135,6 +135,6 @@ def test_the_segysak_example_finds_the_gas_sand(command, tmp_path, monkeypatch):
     assert found["crest"] < 2 * found["flank"] < 0
     written, whole = by_engine("dlambda.sgy"), by_engine("demo/dlambda.sgy")
     pair = [
-        volume["amplitude"].sel(iline=110).fillna(0).values.ravel() for volume in (written, whole)
+        volume["amplitude"].sel(iline=103).fillna(0).values.ravel() for volume in (written, whole)
     ]
     assert np.corrcoef(*pair)[0, 1] > 0.99

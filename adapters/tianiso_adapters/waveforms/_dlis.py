@@ -36,7 +36,7 @@ def _load(path: Path, mode: str = "r") -> Any:
 
 
 @contextmanager
-def _opened(manager: CachingFileManager[Any], name: str) -> Iterator[Any]:
+def _opened(manager: "CachingFileManager[Any]", name: str) -> Iterator[Any]:
     try:
         with _LOCK:
             yield manager.acquire()
@@ -86,7 +86,7 @@ def _depths(file: Any, frame: Any, column: int) -> list[Array]:
 
 @dataclass(frozen=True)
 class _Reader:
-    manager: CachingFileManager[Any]
+    manager: "CachingFileManager[Any]"
     name: str
     array: Channels
     starts: Array
