@@ -13,7 +13,7 @@ gathers = xr.open_dataset(
     engine="sgy_engine",
     dim_byte_fields={"iline": 189, "xline": 193, "offset": 37},
     extra_byte_fields={"cdp_x": 181, "cdp_y": 185},
-).sel(iline=slice(109, 111))
+).sel(iline=slice(102, 104))
 
 result = gathers.tianiso.avo(
     lasio.read("demo/logs.las"),

@@ -133,7 +133,9 @@ def test_the_segysak_example_finds_the_gas_sand(command, tmp_path, monkeypatch):
     assert command("demo", "--no-report", "-o", "demo").status == 0
     found = runpy.run_path(str(Path(__file__).parents[1] / "examples/segysak_workflow.py"))
     assert found["crest"] < 2 * found["flank"] < 0
-    written, whole = by_engine("dlambda.sgy"), by_engine("demo/dlambda.sgy")
+    well = ["--well", "demo/logs.las", "--checkshots", "demo/checkshots.csv", "--at", "103,205"]
+    done = command("avo", "demo/gathers.sgy", *well, "--attributes", "dlambda", "--no-report")
+    written, whole = by_engine("dlambda.sgy"), by_engine(done.folder / "dlambda.sgy")
     pair = [
         volume["amplitude"].sel(iline=103).fillna(0).values.ravel() for volume in (written, whole)
     ]
