@@ -176,6 +176,7 @@ def _grid(layout: Layout, headers: dict[str, Array], header_bytes: dict[str, int
         "cdp" in grid.lines
         and grid.offsets is None
         and lines[0] != lines[1]
+        and not layout.note  # A file that tianiso wrote as a line is one.
         and (other := advice())
     ):
         warn(f"{name} is read as a 2-D line, but its headers may hold a 3-D grid.{other}")
