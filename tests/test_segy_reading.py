@@ -25,7 +25,7 @@ from files import (
     traces,
 )
 from tianiso_adapters.segy._read import read_traces
-from tianiso_adapters.segy._samples import decode
+from tianiso_adapters.segy._samples import decode_ibm
 from tianiso_plugin import InputError, InputWarning
 
 REVISION_2 = {3501: 2, 3297: 0x01020304}
@@ -161,11 +161,14 @@ def test_fixed_point_is_divided_by_its_gain(read):
         assert_array_equal(read(segy_bytes(rows, {3225: 4}))["amplitude"], [[-25, 7]])
 
 
-@given(st.integers(0, 1), st.integers(33, 96), st.integers(0, 2**24 - 1))
+@given(st.integers(0, 1), st.integers(0, 127), st.integers(0, 2**24 - 1))
 def test_an_ibm_float_is_its_fraction_times_a_power_of_sixteen(sign, exponent, fraction):
     word = np.array([[sign << 31 | exponent << 24 | fraction]], ">u4")
     exact = (-1) ** sign * Fraction(fraction, 2**24) * Fraction(16) ** (exponent - 64)
-    assert decode(word, np.zeros(1), 1, ">")[0, 0] == np.float32(float(exact))
+    value, first = np.empty((1, 1), np.float32), np.zeros(1, np.intp)
+    decode_ibm(word.view(np.uint32), first, 0, not word.dtype.isnative, value, first)
+    with np.errstate(over="ignore"):
+        assert value[0, 0] == np.float32(float(exact))
 
 
 @pytest.mark.parametrize(("true", "stated"), [(5, 1), (1, 5)])

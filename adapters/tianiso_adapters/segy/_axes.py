@@ -49,10 +49,14 @@ def sample_axis(
     """The time or depth of each sample and, if traces start apart, the first sample of each."""
     name = layout.path.name
     live = np.arange(layout.traces) == 0 if headers["dead"].all() else ~headers["dead"]
-    step = _interval(layout, headers["interval"][live], stated)
+    words = [headers[word] for word in ("interval", "delay", "time_scalar")]
+    # In most files one trace speaks for all.
+    are_alike = all(np.all(values == values[0]) for values in words)
+    intervals, delays, scalars = (values[:1] if are_alike else values[live] for values in words)
+    step = _interval(layout, intervals, stated)
     if domain == "depth" and stated is None and step < LEAST_THOUSANDTHS:
         step *= 1000
-    starts = 1000 * _delays(name, headers["delay"][live], headers["time_scalar"][live])
+    starts = 1000 * _delays(name, delays, scalars)
     first, last = starts.min(), starts.max()
     shifts, count = None, layout.samples
     if last > first:

@@ -52,7 +52,35 @@ def build_grid(headers: dict[str, Array], line_bytes: tuple[int, int], samples: 
         return _place(headers, ["cdp"], samples, "")
 
 
+def _in_order(headers: dict[str, Array], dims: list[str]) -> Grid | None:
+    """The grid of a file that is full and sorted upwards, found with no sorting and no copies."""
+    words, axes = [headers[name] for name in (*dims, "offset")], []
+    for depth in range(len(words)):
+        values = words[depth][(0,) * depth]
+        run = int(np.argmax(values != values[0])) or values.size
+        if values.size % run or np.any(values[run::run] <= values[:-run:run]):
+            return None
+        axes.append(values[::run])
+        words = [word.reshape(*word.shape[:-1], -1, run) for word in words]
+        if np.any(words[depth] != axes[-1][:, None]):
+            return None
+    dead = headers["dead"].reshape(words[0].shape)[..., 0]
+    # What a dead trace means for a stack, or with a blank header, is left to the general case.
+    is_plain = not dead.any() or (np.any(np.sum(~dead, axis=-1) > 1) and np.all(axes[0] != 0))
+    if run > 1 or not is_plain:
+        return None
+    live = np.arange(dead.size, dtype=np.int32).reshape(dead.shape)
+    any_trace = live[..., -1] - np.argmin(dead[..., ::-1], axis=-1).astype(np.int32)
+    live[dead] = -1
+    lines = {dim: axis.astype(np.int64) for dim, axis in zip(dims, axes, strict=False)}
+    if axes[-1].size == 1:
+        return Grid(lines, live[..., 0], None, any_trace)
+    return Grid(lines, live, axes[-1].astype(float), any_trace)
+
+
 def _place(headers: dict[str, Array], dims: list[str], samples: int, preface: str) -> Grid:
+    if grid := _in_order(headers, dims):
+        return grid
     # Dead padding often has blank headers, and lies nowhere.
     numbered = np.any([headers[dim] != 0 for dim in dims], axis=0)
     traces = np.flatnonzero(numbered | ~headers["dead"] | ~numbered.any()).astype(np.int32)

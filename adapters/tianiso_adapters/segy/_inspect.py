@@ -54,8 +54,9 @@ def read_layout(path: Path, sample_format: int | None) -> Layout:
     name, size, head = path.name, path.stat().st_size, _bytes(path, 0, FILE_HEADER_BYTES)
     if sample_format is not None and sample_format not in FORMATS:
         raise InputError(f"The sample format must be one of {list(FORMATS)}, not {sample_format}.")
+    modified = path.stat().st_mtime_ns
     if layout := _seismic_unix(path, size, sample_format):
-        return layout
+        return replace(layout, modified=modified)
     if other := next((k for start, k in _OTHER_FORMATS.items() if head.startswith(start)), None):
         raise InputError(f"{name} is not SEG-Y: it is {other}. Unpack, fetch or convert it first.")
     if size < FILE_HEADER_BYTES + TRACE_HEADER_BYTES:
@@ -83,7 +84,7 @@ def read_layout(path: Path, sample_format: int | None) -> Layout:
         interval=precise if 1e-6 < precise < 1e9 else float(header["interval"]),
         length_unit={1: "m", 2: "ft"}.get(int(header["length_unit"]), ""),
         text="\n".join(text[k : k + 80].rstrip() for k in range(0, TEXT_BYTES, 80)).rstrip(),
-        note=_note(bytes(header["note"])),
+        note=_note(bytes(header["note"])), modified=modified,
     )  # fmt: skip
     counts = [int(header["samples"]), int(_trace_header(path, start, order)["samples"])]
     if extended := int(header["extended_samples"]):

@@ -1,18 +1,27 @@
 """Where the traces of a SEG-Y file are, and how to read them."""
 
+import itertools
+import mmap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from io import FileIO
 from pathlib import Path
 
+import dask
 import numpy as np
 
 from tianiso_plugin import InputError
 from tianiso_plugin._arrays import Array
 
-from ._samples import FORMATS, decode, sample_bytes
+from ._samples import FORMATS, IBM, decode, decode_ibm, sample_bytes
 from ._words import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, TRACE_WORDS, Words, record
 
-_BLOCK_BYTES = 2**24
+#: Samples are read in blocks that stay in the processor's cache until they are decoded. Unwanted
+#: traces are read too, where that is cheaper than another call.
+_BLOCK_BYTES, _GAP_BYTES = 2**19, 2**15
+
+#: Headers are scanned through a window on the file, by tasks that each take a span of it.
+_WINDOW_BYTES, _SPAN_BYTES = 2**24, 2**29
 
 
 def is_segy(path: Path) -> bool:
@@ -36,6 +45,7 @@ class Layout:
 
     Trace k starts at the byte `start + k * trace_bytes`, and its samples `header_bytes` later.
     `length_unit` is "m", "ft" or "". `note` is what tianiso's writer says the file holds.
+    `modified` is the file's time stamp, by which Dask tells one version of it from another.
     """
 
     path: Path
@@ -49,6 +59,7 @@ class Layout:
     length_unit: str = ""
     text: str = ""
     note: Mapping[str, str] = field(default_factory=dict, compare=False)
+    modified: int = 0
 
     @property
     def trace_bytes(self) -> int:
@@ -58,46 +69,110 @@ class Layout:
     def is_seismic_unix(self) -> bool:
         return self.start == 0
 
-    @property
-    def _block(self) -> int:
-        return max(_BLOCK_BYTES // self.trace_bytes, 1)
-
-    def _records(self, first: int, count: int, words: Words) -> Array:
-        kind = record(words, self.order, self.trace_bytes)
-        offset = self.start + first * self.trace_bytes
-        found = np.fromfile(self.path, kind, count, offset=offset)
-        if found.size < count:
-            raise InputError(f"{self.path.name} has become shorter since it was opened.")
-        return found
-
     def headers(self, words: Words, count: int | None = None) -> dict[str, Array]:
-        """Some words of every trace header, or of the first `count`."""
+        """Some words of every trace header, or of the first `count`.
+
+        A word that never changes takes no memory, and cannot be written to.
+        """
         count = min(count or self.traces, self.traces)
-        found = {name: np.empty(count, kind) for name, (_, kind) in words.items()}
-        for first in range(0, count, self._block):
-            block = self._records(first, min(self._block, count - first), words)
-            for name, values in found.items():
-                values[first : first + self._block] = block[name]
+        step = max(_SPAN_BYTES // self.trace_bytes, 1)
+        if count <= step:
+            spans = [self._span(words, 0, count)]
+        else:
+            scan = dask.delayed(self._span)
+            spans = dask.compute(
+                *(scan(words, first, min(step, count - first)) for first in range(0, count, step))
+            )
+        sizes, found = np.diff(np.r_[0, step:count:step, count]), {}
+        for name in words:
+            parts = [span.pop(name) for span in spans]
+            if all(part.size == 1 and part == parts[0] for part in parts):
+                found[name] = np.broadcast_to(parts[0], count)
+            else:
+                found[name] = np.concatenate(list(map(np.broadcast_to, parts, sizes)))
         return found
+
+    def _span(self, words: Words, first: int, count: int) -> dict[str, Array]:
+        """Words of consecutive headers, with one value for a word that is the same in all.
+
+        The file is mapped, so that the samples between the headers are not copied.
+        """
+        found = {name: np.empty(count, kind) for name, (_, kind) in words.items()}
+        kind = record(words, self.order, self.header_bytes)
+        step = max(_WINDOW_BYTES // self.trace_bytes, 1)
+        with FileIO(self.path) as file:
+            for done in range(0, count, step):
+                traces = min(step, count - done)
+                start = self.start + (first + done) * self.trace_bytes
+                lead = start % mmap.ALLOCATIONGRANULARITY
+                try:
+                    window = mmap.mmap(
+                        file.fileno(), lead + traces * self.trace_bytes,
+                        access=mmap.ACCESS_READ, offset=start - lead,
+                    )  # fmt: skip
+                except (OSError, ValueError):  # Not every file system can map.
+                    rows = self._fill(file, first + done, self._buffer(traces))
+                else:
+                    rows = np.frombuffer(window, np.uint8, offset=lead).reshape(traces, -1)
+                block = rows[:, : self.header_bytes].copy().view(kind)[:, 0]
+                for name, values in found.items():
+                    values[done : done + step] = block[name]
+        return {name: v[:1].copy() if np.all(v == v[:1]) else v for name, v in found.items()}
+
+    def _buffer(self, traces: int) -> Array:
+        return np.empty((traces, self.trace_bytes), np.uint8)
+
+    def _fill(self, file: FileIO, first: int, rows: Array) -> Array:
+        """Read the traces from `first` on into `rows` of bytes."""
+        file.seek(self.start + first * self.trace_bytes)
+        rest = rows.data.cast("B")
+        while rest:
+            if not (count := file.readinto(rest)):
+                raise InputError(f"{self.path.name} has become shorter since it was opened.")
+            rest = rest[count:]
+        return rows
+
+    @property
+    def _record(self) -> np.dtype[np.void]:
+        data = self.header_bytes + 1, f"({self.samples},){FORMATS[self.format][1]}"
+        return record({"data": data, "weight": TRACE_WORDS["weight"]}, self.order, self.trace_bytes)
 
     def stored(self, first: int, count: int) -> Array:
-        """Consecutive traces as they are stored, in the fields `data` and `weight`."""
-        data = self.header_bytes + 1, f"({self.samples},){FORMATS[self.format][1]}"
-        return self._records(first, count, {"data": data, "weight": TRACE_WORDS["weight"]})
+        """The samples of consecutive traces, as they are stored."""
+        with FileIO(self.path) as file:
+            return self._fill(file, first, self._buffer(count)).view(self._record)["data"][:, 0]
 
     def read(self, numbers: Array, samples: Array | slice) -> Array:
         """Some samples of the traces `numbers`, as float32; NaN for the number −1."""
-        result = np.full((numbers.size, np.arange(self.samples)[samples].size), np.nan, np.float32)
-        rows = np.argsort(numbers, kind="stable")
-        rows = rows[numbers[rows] >= 0]
-        breaks = (np.diff(numbers[rows]) > 1) | (np.diff(numbers[rows] // self._block) > 0)
-        for run in np.split(rows, np.flatnonzero(breaks) + 1) if rows.size else []:
-            first, last = int(numbers[run[0]]), int(numbers[run[-1]])
-            stored = self.stored(first, last - first + 1)
-            # What is too large for float32 becomes infinite.
-            with np.errstate(over="ignore", invalid="ignore"):
+        if not isinstance(samples, slice) or samples.step not in (None, 1):
+            return self.read(numbers, slice(None))[:, samples]
+        levels = range(self.samples)[samples]
+        result = np.empty((numbers.size, len(levels)), np.float32)
+        result[numbers < 0] = np.nan
+        places = np.argsort(numbers, kind="stable")[np.count_nonzero(numbers < 0) :]
+        if not places.size:
+            return result
+        wanted, block = numbers[places].astype(np.intp), max(_BLOCK_BYTES // self.trace_bytes, 1)
+        apart = np.diff(wanted) > 1 + _GAP_BYTES // self.trace_bytes
+        breaks = np.flatnonzero(apart | (np.diff((wanted - wanted[0]) // block) > 0)) + 1
+        buffer, column = self._buffer(block), self.header_bytes // 4 + levels.start
+        swapped = not np.dtype(f"{self.order}u4").isnative
+        # What is too large for float32 becomes infinite.
+        with FileIO(self.path) as file, np.errstate(over="ignore", invalid="ignore"):
+            for a, b in itertools.pairwise([0, *breaks.tolist(), wanted.size]):
+                rows, run = wanted[a:b] - wanted[a], places[a:b]
+                raw = self._fill(file, int(wanted[a]), buffer[: rows[-1] + 1])
+                if self.format == IBM:
+                    decode_ibm(raw.view(np.uint32), rows, column, swapped, result, run)
+                    continue
+                stored = raw.view(self._record)[:, 0]
                 traces = decode(
                     stored["data"][:, samples], stored["weight"], self.format, self.order
                 )
-                result[run] = traces if run.size == len(traces) else traces[numbers[run] - first]
+                result[_sliced(run)] = traces[_sliced(rows)]
         return result
+
+
+def _sliced(index: Array) -> Array | slice:
+    """Consecutive indices as a slice, with which NumPy makes no copy."""
+    return slice(index[0], index[-1] + 1) if np.all(np.diff(index) == 1) else index

@@ -21,7 +21,7 @@ from ._grid import Grid, GridError, build_grid
 from ._inspect import read_layout
 from ._layout import Layout
 from ._samples import FORMATS
-from ._scan import doubt_format, scan
+from ._scan import doubt_format, erase, scan
 from ._survey import as_flags, likely_bytes
 from ._words import AUXILIARY, TRACE_WORDS, word_at
 
@@ -90,7 +90,7 @@ def read_segy(
     taken = {header_bytes[name] for name in ("iline", "xline", "offset")}
     for end in ("cdp", "source", "group"):
         if taken & {words.get(name, TRACE_WORDS[name])[0] for name in (f"{end}_x", f"{end}_y")}:
-            headers[f"{end}_x"][:] = headers[f"{end}_y"][:] = 0
+            erase(headers, f"{end}_x", f"{end}_y")
     levels, shifts = _axes.sample_axis(layout, headers, sample_interval_s, domain, unit)
     grid = _grid(layout, headers, header_bytes)
     if sample_format is None:

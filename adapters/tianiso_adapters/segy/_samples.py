@@ -3,6 +3,7 @@
 import numpy as np
 
 from tianiso_plugin._arrays import Array
+from tianiso_plugin._compiled import compiled
 
 IBM, GAINED, IEEE = 1, 4, 5
 
@@ -19,23 +20,35 @@ FORMATS = {
 #: The formats whose samples are multiplied by their trace's weight.
 INTEGERS = frozenset(code for code, (name, _) in FORMATS.items() if name.endswith("integer"))
 
-# What the 24-bit fraction of an IBM float is multiplied by, for each value of its first byte.
-_IBM_SIZES = np.minimum(16.0 ** (np.arange(128) - 64) / 2**24, np.finfo(np.float32).max)
-_IBM_FACTORS = np.r_[_IBM_SIZES, -_IBM_SIZES].astype(np.float32)
-
 
 def sample_bytes(code: int) -> int:
     return np.dtype(FORMATS[code][1]).itemsize
 
 
+@compiled
+def decode_ibm(
+    words: Array, rows: Array, first: int, swapped: bool, result: Array, places: Array
+) -> None:
+    """Decode the `rows` of `words`, from the column `first` on, into the `places` of `result`.
+
+    An IBM float is ± its 24-bit fraction times 2^(4e − 280). That power is beyond float32, so its
+    root is applied twice, and the value is rounded once. segyio's decoder is right only for
+    floats that are normalised, and not all are.
+    """
+    for k in range(rows.size):
+        stored, values = words[rows[k], first:], result[places[k]]
+        for j in range(values.size):
+            word = stored[j]
+            turned = word << 24 | (word & 0xFF00) << 8 | word >> 8 & 0xFF00 | word >> 24
+            word = np.uint32(turned) if swapped else word
+            exponent = max(np.int32(2 * (word >> 24 & 0x7F) - 140 + 127), np.int32(0))
+            root = np.uint32(exponent << 23).view(np.float32)
+            signed = np.uint32(exponent << 23 | word & 0x80000000).view(np.float32)
+            values[j] = np.float32(np.int32(word & 0xFFFFFF)) * root * signed
+
+
 def decode(data: Array, weights: Array, code: int, order: str) -> Array:
-    """The values of stored samples, a trace to a row. An integer counts 2^−weight."""
-    if code == IBM:
-        # segyio's decoder is right only for floats that are normalised, and not all are.
-        words = data.astype(np.uint32, order="C")
-        factors = _IBM_FACTORS.take(words.view(np.uint8)[:, 3 if np.little_endian else 0 :: 4])
-        words &= 0xFFFFFF
-        return np.multiply(factors, words.view(np.int32), out=factors, dtype=np.float32)  # type: ignore[no-any-return]
+    """The values of stored samples other than IBM floats. An integer counts 2^−weight."""
     if code == GAINED:
         return np.asarray(data.astype(np.int16) * 0.5 ** (data >> 16 & 0xFF))
     if code not in INTEGERS:

@@ -53,7 +53,7 @@ def scan(layout: Layout, asked: Words) -> dict[str, Array]:
         _drop_plot_scales(headers, words)
     for name in extended:
         exact = headers[f"exact_{name}"]
-        exact[~(np.abs(exact) < 1e15)] = 0
+        exact = headers[f"exact_{name}"] = np.where(np.abs(exact) < 1e15, exact, 0)
         if name in ("cdp", "offset", "interval"):
             headers[name] = np.where(exact != 0, headers.pop(f"exact_{name}"), headers[name])
     weights = headers.pop("weight", np.zeros(layout.traces, np.int16))
@@ -79,8 +79,12 @@ def _drop_plot_scales(headers: dict[str, Array], words: Words) -> None:
         names = {byte: name for name, (byte, _) in words.items() if name in TRACE_WORDS}
         found = (headers[names[byte]] for byte in telling if byte in names)
         if any(np.any((v > _FLOAT_BITS) | (v < -_FLOAT_BITS)) for v in found):
-            for byte in set(pair) & set(names):
-                headers[names[byte]][:] = 0
+            erase(headers, *(names[byte] for byte in set(pair) & set(names)))
+
+
+def erase(headers: dict[str, Array], *names: str) -> None:
+    for name in names:
+        headers[name] = np.broadcast_to(np.int32(0), headers[name].shape)
 
 
 def likely_format(layout: Layout) -> int | None:
@@ -89,7 +93,7 @@ def likely_format(layout: Layout) -> int | None:
         return None
     first = layout.traces // 2
     count = min(layout.traces - first, max(50_000 // layout.samples, 1))
-    data = layout.stored(first, count)["data"]
+    data = layout.stored(first, count)
     return likely_float_format(data.view(f"{layout.order}u4"))
 
 

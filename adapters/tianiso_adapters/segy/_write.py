@@ -2,10 +2,10 @@
 
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-import dask.array
 import numpy as np
 import xarray as xr
 
@@ -15,7 +15,8 @@ from tianiso_plugin._errors import warn
 from tianiso_plugin._vocabulary import GATHER_DIMS
 from tianiso_plugin.operators._gathers import position_dims, whole_gather_chunks
 
-from .._files import PathLike, expanded, source_files, staged
+from .._files import PathLike, expanded, journal, source_files, staged
+from .._parts import Place, checksum, store, workplace
 from .._units import FOOT
 from ._samples import IEEE
 from ._text_header import text_header
@@ -40,7 +41,9 @@ def seismic_variables(dataset: xr.Dataset) -> list[str]:
     return [str(name) for name, v in dataset.data_vars.items() if {"time", "depth"} & set(v.dims)]
 
 
-def write_segy(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) -> list[Path]:
+def write_segy(
+    dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False, resume: bool = False
+) -> list[Path]:
     """See `Dataset.tianiso.to_segy`."""
     path, names = expanded(path), seismic_variables(dataset)
     if not names:
@@ -57,18 +60,30 @@ def write_segy(dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False) 
     else:
         folder, files = path, [f"{name}.sgy" for name in names]
 
-    with staged(folder, files, source_files(dataset), overwrite) as stage:
-        sources: list[xr.DataArray] = []
-        targets: list[_Target] = []
-        for name, file in zip(names, files, strict=True):
-            volume = _in_file_order(dataset[name])
-            # Variables of one shape share their headers, which are as large as the survey's map.
-            same = [t for t, s in zip(targets, sources, strict=True) if s.dims == volume.dims]
-            words = same[0].words if same else _trace_words(volume, dataset)
-            sources.append(volume)
-            targets.append(_create(stage / file, volume, dataset, words))
-        dask.array.store([volume.data for volume in sources], targets, lock=False)  # type: ignore[arg-type]
+    with staged(folder, files, source_files(dataset), overwrite, resume) as stage:
+        store_segy(dataset, dict(zip(names, files, strict=True)), stage)
     return [folder / file for file in files]
+
+
+def store_segy(dataset: xr.Dataset, files: dict[str, str], stage: Path) -> None:
+    """Write each variable that `files` names as its file, for a folder from `staged`."""
+    volumes = [_in_file_order(dataset[name]) for name in files]
+    # Variables of one shape share their headers, which are as large as the survey's map.
+    words = {d: _trace_words(v, dataset) for d, v in {v.dims: v for v in volumes[::-1]}.items()}
+    sizes = [v.size // v.shape[-1] * _record(v.shape[-1]).itemsize for v in volumes]
+    folder = workplace(journal(stage), [volume.data for volume in volumes], sum(sizes))
+    targets = [
+        _Target(folder / f"{file}.partial", volume.shape, words[volume.dims])
+        for file, volume in zip(files.values(), volumes, strict=True)
+    ]
+    headers = [_file_header(volume, dataset, words[volume.dims]) for volume in volumes]
+    for target in targets:
+        target.path.touch()
+    store([volume.data for volume in volumes], targets, folder)
+    # Last, so that no program takes an unfinished file for SEG-Y.
+    for target, header in zip(targets, headers, strict=True):
+        with target.path.open("r+b") as file:
+            file.write(header)
 
 
 def _in_file_order(volume: xr.DataArray) -> xr.DataArray:
@@ -117,7 +132,7 @@ def _filled(values: Array) -> Array:
 
 
 def _trace_words(volume: xr.DataArray, dataset: xr.Dataset) -> dict[str, Array]:
-    """The trace header words, each broadcast to the shape of the grid of traces."""
+    """The trace header words, which broadcast to the shape of the grid of traces."""
     *dims, axis = volume.dims
     shape, lines = volume.shape[:-1], position_dims(volume)
     length = FOOT if dataset.attrs.get("length_unit") == "ft" else 1.0
@@ -177,7 +192,12 @@ def _trace_words(volume: xr.DataArray, dataset: xr.Dataset) -> dict[str, Array]:
         if np.any(np.abs(offsets - exact) > 1e-3):
             warn(f"SEG-Y holds whole offsets, so those of {volume.name} are rounded.")
         words["offset"] = _whole(np.nan_to_num(offsets), _LONG, "these offsets")
-    return {name: np.broadcast_to(values, shape) for name, values in words.items()}
+    return {name: np.asarray(values) for name, values in words.items()}
+
+
+def _record(samples: int) -> np.dtype[np.void]:
+    data = {"data": (TRACE_HEADER_BYTES + 1, f"({samples},)f4")}
+    return record({**TRACE_WORDS, **data}, ">", TRACE_HEADER_BYTES + 4 * samples)
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,31 +205,45 @@ class _Target:
     """A file into which Dask stores blocks of whole gathers, each at its own place."""
 
     path: Path
+    shape: tuple[int, ...]
     words: dict[str, Array]
 
-    def __setitem__(self, key: tuple[slice, ...], block: Array) -> None:
-        samples, grid = block.shape[-1], self.words["samples"].shape
-        data = {"data": (TRACE_HEADER_BYTES + 1, f"({samples},)f4")}
-        kind = record({**TRACE_WORDS, **data}, ">", TRACE_HEADER_BYTES + 4 * samples)
-        traces: Array = np.zeros(block.shape[:-1], kind)
-        for name, values in self.words.items():
-            traces[name] = values[key[:-1]]
-        known = np.isfinite(block)
-        traces["data"] = np.where(known, block, 0)
-        traces["kind"] = np.where(known.any(axis=-1), LIVE, DEAD)
-        numbers = np.ravel_multi_index(tuple(np.mgrid[key[:-1]]), grid).ravel()
-        traces = traces.reshape(-1)
-        traces["in_line"] = traces["in_file"] = numbers + 1
+    def _numbers(self, place: Place) -> Array:
+        return np.ravel_multi_index(tuple(np.mgrid[place[:-1]]), self.shape[:-1]).ravel()
+
+    def _runs(self, numbers: Array, traces: Array) -> Iterator[tuple[int, memoryview]]:
+        """The bytes of the traces that follow each other in the file, and where they start."""
         starts = np.r_[0, np.flatnonzero(np.diff(numbers) > 1) + 1]
+        for start, run in zip(starts, np.split(traces, starts[1:]), strict=True):
+            yield FILE_HEADER_BYTES + int(numbers[start]) * traces.itemsize, run.view(np.uint8).data
+
+    def write(self, place: Place, block: Array) -> int:
+        traces: Array = np.zeros(block.shape[:-1], _record(self.shape[-1]))
+        for name, values in self.words.items():
+            traces[name] = np.broadcast_to(values, self.shape[:-1])[place[:-1]]
+        missing = ~np.isfinite(block)
+        traces["data"] = block
+        np.copyto(traces["data"].view(np.uint32), 0, where=missing)
+        traces["kind"] = np.where(missing.all(axis=-1), DEAD, LIVE)
+        traces, numbers = traces.reshape(-1), self._numbers(place)
+        traces["in_line"] = traces["in_file"] = numbers + 1
         with self.path.open("r+b") as file:
-            for start, run in zip(starts, np.split(traces, starts[1:]), strict=True):
-                file.seek(FILE_HEADER_BYTES + int(numbers[start]) * kind.itemsize)
-                file.write(run.view(np.uint8).data)
+            for start, run in self._runs(numbers, traces):
+                file.seek(start)
+                file.write(run)
+        return checksum(traces)
+
+    def check(self, place: Place) -> int:
+        numbers = self._numbers(place)
+        traces: Array = np.zeros(numbers.size, _record(self.shape[-1]))
+        with self.path.open("rb") as file:
+            for start, run in self._runs(numbers, traces):
+                file.seek(start)
+                file.readinto(run)
+        return checksum(traces)
 
 
-def _create(
-    path: Path, volume: xr.DataArray, dataset: xr.Dataset, words: dict[str, Array]
-) -> _Target:
+def _file_header(volume: xr.DataArray, dataset: xr.Dataset, words: dict[str, Array]) -> bytes:
     header = np.zeros(1, record(FILE_WORDS, ">", FILE_HEADER_BYTES))
     is_gathers = "in_gather" in words
     header["interval"], header["samples"] = words["interval"].flat[0], words["samples"].flat[0]
@@ -222,8 +256,7 @@ def _create(
     if revision == 2:
         header["order"], header["extended_samples"] = ORDER_MARK, volume.shape[-1]
     header["note"] = _note(volume, is_gathers)
-    path.write_bytes(text_header(volume, dataset, revision) + header.tobytes()[TEXT_BYTES:])
-    return _Target(path, words)
+    return text_header(volume, dataset, revision) + header.tobytes()[TEXT_BYTES:]
 
 
 def _note(volume: xr.DataArray, is_gathers: bool) -> bytes:

@@ -1,0 +1,58 @@
+"""Where Dask's work runs, and the bar that shows how far it is."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+import dask
+from dask.diagnostics.progress import ProgressBar
+
+from tianiso_plugin import InputError
+
+from .._stores import require
+
+_LOCAL = ("threads", "synchronous")
+
+
+@contextmanager
+def scheduler(address: str | None) -> Iterator[None]:
+    """Run on the `distributed` scheduler at an address, or on one of Dask's local ones."""
+    if address is None or address in _LOCAL:
+        with dask.config.set(scheduler=address) if address else nullcontext():
+            yield
+        return
+    require("distributed", "--scheduler")
+    import distributed
+
+    try:
+        client: Any = distributed.Client(address)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address!r} ({error}). Give the address that `dask "
+            "scheduler` prints, as tcp://HOST:8786."
+        ) from None
+    with client:
+        if not client.nthreads():
+            print(f"Waiting for a worker to join {address}.", file=sys.stderr)
+        try:
+            yield
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise OSError(f"The cluster gave up: {error}") from None
+
+
+def progress() -> Any:
+    """A bar for Dask's work, if it takes a while and a person is watching."""
+    if not sys.stderr.isatty():
+        return nullcontext()
+    client = getattr(dask.base.get_scheduler(), "__self__", None)
+    if not hasattr(client, "gather"):
+        return ProgressBar(minimum=1.0, out=sys.stderr)
+    import distributed
+
+    def watched(graph: Any, keys: Any, **options: Any) -> Any:
+        futures = client.get(graph, keys, sync=False, **options)  # type: ignore[union-attr]
+        distributed.progress(futures)  # type: ignore[no-untyped-call]
+        return client.gather(futures)  # type: ignore[union-attr]
+
+    return dask.config.set(scheduler=watched)

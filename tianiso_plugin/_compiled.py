@@ -1,0 +1,37 @@
+"""Loops that Numba compiles. It is slow to import, so that waits for the first call."""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+_P, _T = ParamSpec("_P"), TypeVar("_T")
+_LOCK = threading.Lock()
+
+# Division by zero is left to give infinity: the check for it keeps a loop from being vectorised.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def compiled(loops: Callable[_P, _T]) -> Callable[_P, _T]:
+    """Run a function as machine code, without the GIL. The code is cached on disk.
+
+    Each new type or memory order of an argument is compiled anew, so give C-ordered arrays. A
+    loop is vectorised if it counts from zero along arrays of one dimension.
+    """
+
+    @functools.cache
+    def machine_code() -> Any:
+        import numba
+
+        try:
+            return numba.njit(cache=True, **_OPTIONS)(loops)
+        except RuntimeError:  # There is no folder in which it may write.
+            return numba.njit(**_OPTIONS)(loops)
+
+    @functools.wraps(loops)
+    def call(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+        with _LOCK:
+            function: Callable[_P, _T] = machine_code()
+        return function(*args, **kwargs)
+
+    return call
