@@ -81,7 +81,7 @@ def test_the_noise_solver_inverts_the_covariance_of_the_live_traces(seed, correl
     random = np.random.default_rng(seed)
     live = random.random(9) < 0.7
     rows, kept = random.normal(size=(9, 3)) * live[:, None], np.flatnonzero(live)
-    found = Noise(np.array([2.0]), correlation).solve(rows[None], live[None], np.array([0]))[0]
+    found = Noise(np.array([2.0]), correlation).solve(rows[None], live[None])[0]
     assert_allclose(
         4 * correlation ** abs(kept - kept[:, None]) @ found[live], rows[live], atol=1e-9
     )

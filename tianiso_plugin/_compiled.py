@@ -12,7 +12,7 @@ _LOCK = threading.Lock()
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def compiled(loops: Callable[_P, _T]) -> Callable[_P, _T]:
+def compiled(loops: Callable[_P, _T], **options: Any) -> Callable[_P, _T]:
     """Run a function as machine code, without the GIL. The code is cached on disk.
 
     Each new type or memory order of an argument is compiled anew, so give C-ordered arrays. A
@@ -24,9 +24,9 @@ def compiled(loops: Callable[_P, _T]) -> Callable[_P, _T]:
         import numba
 
         try:
-            return numba.njit(cache=True, **_OPTIONS)(loops)
+            return numba.njit(cache=True, **_OPTIONS, **options)(loops)
         except RuntimeError:  # There is no folder in which it may write.
-            return numba.njit(**_OPTIONS)(loops)
+            return numba.njit(**_OPTIONS, **options)(loops)
 
     @functools.wraps(loops)
     def call(*args: _P.args, **kwargs: _P.kwargs) -> _T:
@@ -35,3 +35,8 @@ def compiled(loops: Callable[_P, _T]) -> Callable[_P, _T]:
         return function(*args, **kwargs)
 
     return call
+
+
+def compiled_in_any_order(loops: Callable[_P, _T]) -> Callable[_P, _T]:
+    """The same, for a sum that can be vectorised only if its terms may be added in any order."""
+    return compiled(loops, fastmath={"reassoc", "contract"})

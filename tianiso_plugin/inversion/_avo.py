@@ -1,62 +1,39 @@
 """The Gaussian posterior of the contrasts at each time sample of PP and PS gathers."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import linalg
+import scipy
 
-from .._arrays import Array, divide
-from ..physics._reflectivity import SLOPE_POWER
+from .._arrays import Array
+from . import _loops as loops
 from ._cubic import cubic_weights
 from ._filters import Bank
 from ._linear import Background
-from ._noise import Noise
 from ._planes import Planes
+from ._waves import Curves, Wave, as_batch, live_samples, usable_sines, within
 
-
-def live_samples(gather: Array) -> Array:
-    """Which samples of a gather (trace, time) are data, and not missing or muted.
-
-    A mute is the zeros at either end of a trace, or three or more in a row inside it. A lone
-    zero is a zero crossing, and zeros inside every trace at once are a quiet interval.
-    """
-    finite = np.isfinite(gather)
-    sound = finite & (gather != 0)
-    if sound.all():
-        return np.asarray(sound)
-    after_first = np.logical_or.accumulate(sound, axis=1)
-    before_last = np.logical_or.accumulate(sound[:, ::-1], axis=1)[:, ::-1]
-    three_zeros = np.pad(~(sound[:, :-2] | sound[:, 1:-1] | sound[:, 2:]), ((0, 0), (2, 2)))
-    in_run = three_zeros[:, :-2] | three_zeros[:, 1:-1] | three_zeros[:, 2:]
-    return np.asarray(finite & after_first & before_last & ~(in_run & sound.any(axis=0)))
-
-
-def usable_sines(gather: Array, angle: Array, angle_range: tuple[float, float]) -> Array:
-    """sin(angle) by (trace, time), and NaN for each sample that the inversion must drop."""
-    usable = live_samples(gather) & (angle >= angle_range[0]) & (angle <= angle_range[1])
-    return np.where(usable, np.sin(np.radians(angle)), np.nan)
+__all__ = ["Estimator", "corrected", "live_samples", "unmuted", "usable_sines"]
 
 
 @dataclass(frozen=True, eq=False)
-class Wave:
-    """How gathers of one `mode`, "pp" or "ps", depart from the linear form.
+class _Geometry:
+    """The angles of one wave's gather, and its samples in use, by (trace, time)."""
 
-    `error` (time, 2) is the part of their slope that the linear form gets wrong, as weights on
-    two unknowns of unit variance. PP and PS share the first: both take Vp/Vs from the background.
-    """
+    angles: Array
+    live: Array
 
-    mode: str
-    noise: Noise
-    error: Array
+    def has_angles(self, angles: Array) -> Array:
+        # By their bits, so that NaN is equal to NaN.
+        return np.asarray((angles.view(np.int32) == self.angles.view(np.int32)).all(axis=(1, 2)))
 
-    def rows(self, sine: Array, background: Background, times: Array) -> Array:
-        """Rows (time, trace, unknown) for the contrasts and errors; zero for dropped samples."""
-        errors = self.error[times, None] * sine[..., None] ** SLOPE_POWER[self.mode]
-        contrasts = background[times].rows(self.mode, sine.T).swapaxes(0, 1)
-        rows: Array = np.concatenate([contrasts, errors], axis=-1)
-        return np.nan_to_num(rows)
+    @property
+    def sines(self) -> Array:
+        return np.where(self.live, np.sin(np.radians(self.angles, dtype=float)), np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +42,10 @@ class Estimator:
 
     `prior` is the covariance of the contrasts. With `damping`, the estimate is that of the
     cubic in p, and the prior serves only for its error bars.
+
+    The posterior mean is a weighted stack, whose weights depend on the angles and the mute alone.
+    They are worked out once for the `usual` gather. Any other has its normal equations summed and
+    solved. The way is chosen gather by gather, so that results never depend on chunks.
     """
 
     prior: Array
@@ -72,9 +53,21 @@ class Estimator:
     waves: tuple[Wave, ...]
     angle_range: tuple[float, float]
     damping: float | None = None
+    misfit: bool = True
+    usual: tuple[_Geometry, ...] = ()
 
     def using(self, **changes: Any) -> "Estimator":
         return replace(self, **changes)
+
+    def expecting(self, gathers: Sequence[Array], angles: Sequence[Array]) -> "Estimator":
+        """With the commonest geometry of some gathers as the usual one."""
+        angles = [
+            as_batch(np.broadcast_to(a, g.shape)) for a, g in zip(angles, gathers, strict=True)
+        ]
+        pairs = [(a, self._used(as_batch(g), a)) for g, a in zip(gathers, angles, strict=True)]
+        keys = [b"".join(v[k].tobytes() for p in pairs for v in p) for k in range(len(angles[0]))]
+        k = keys.index(Counter(keys).most_common(1)[0][0])
+        return self.using(usual=tuple(_Geometry(a[k].copy(), live[k].copy()) for a, live in pairs))
 
     @property
     def planes(self) -> Planes:
@@ -84,79 +77,124 @@ class Estimator:
         """`invert`, for one wave."""
         return self.invert([gathers], [angles])
 
-    def invert(self, gathers: Sequence[Array], angles: Sequence[Array]) -> Array:
+    def invert(
+        self, gathers: Sequence[Array], angles: Sequence[Array], known: Mapping[int, Curves] = {}
+    ) -> Array:
         """Posterior planes (..., time, plane) of reflection coefficients (..., trace, time).
 
-        There are `gathers` and `angles`, in degrees, for each wave. The angles broadcast against
-        the gathers. The misfit is that of the first wave.
+        There are `gathers` and `angles`, in degrees, for each wave. The angles are those of each
+        gather, or of one for all. The misfit is that of the first wave. `known` has the `curves`
+        of any wave for which the caller has found them.
         """
-        *positions, first, samples = gathers[0].shape
-        angles = [np.broadcast_to(a, g.shape) for a, g in zip(angles, gathers, strict=True)]
-        at, n = self.planes, len(self.prior)
-        result = np.empty((*positions, samples, at.misfit + 1), np.float32)
-        ends = np.cumsum([gather.shape[-2] for gather in gathers])
+        *positions, _, samples = gathers[0].shape
+        gathers, angles = list(map(as_batch, gathers)), list(map(as_batch, angles))
+        live = list(map(self._used, gathers, angles))
+        curves = [known.get(k) or self.curves(k, values) for k, values in enumerate(angles)]
+        at = self.planes
+        planes = np.empty((len(gathers[0]), at.misfit + 1, samples), np.float32)
 
-        # The weights do not depend on amplitudes, so they are carried from gather to gather and
-        # made anew only at the times where the geometry or the mute changes.
-        weights, rows = np.zeros((samples, n, ends[-1])), np.zeros((samples, first, n))
-        covariance = np.zeros((samples, n, n + 1))
-        known = np.full((samples, ends[-1]), np.inf)
-        for position in np.ndindex(*positions):
-            pairs = [(g[position], a[position]) for g, a in zip(gathers, angles, strict=True)]
-            sine = np.vstack([usable_sines(*pair, self.angle_range) for pair in pairs]).T
-            sine[np.isnan(self.background.vpvs)] = np.nan
-            state = np.nan_to_num(sine, nan=-1)
-            changed = np.flatnonzero((state != known).any(axis=1))
-            if changed.size:
-                sines = np.split(sine[changed], ends[:-1], axis=1)
-                weights[changed], covariance[changed], rows[changed] = self._solve(sines, changed)
-                known = state
-            live = np.isfinite(sine)
-            data = np.where(live, np.vstack([gather for gather, _ in pairs]).T, 0)[..., None]
-            mean = weights @ data
-            count = live[:, :first].sum(axis=1)
-            squares = np.sum((data[:, :first] - rows @ mean) ** 2, (1, 2))
-            planes = result[position]
-            planes[:, at.mean] = mean[..., 0]
-            planes[:, at.covariance] = covariance[:, *at.upper]
-            planes[:, at.with_error] = covariance[..., n]
-            planes[:, at.misfit] = np.sqrt(divide(squares, count))
-            planes[count == 0] = np.nan
-        return result
+        is_usual = np.full(len(planes), bool(self.usual))
+        for usual, values, used in zip(self.usual, angles, live, strict=False):
+            is_usual &= usual.has_angles(values) & (used == usual.live).all(axis=(1, 2))
+        if is_usual.any():
+            self._stack(self._usual_weights, gathers, live, np.flatnonzero(is_usual), planes)
+        for k in np.flatnonzero(~is_usual):
+            if self.damping is None:
+                self._fit(curves, gathers, live, k, planes[k])
+            else:
+                own = [_Geometry(a[k % len(a)], m[k]) for a, m in zip(angles, live, strict=True)]
+                self._stack(self._weights(own), gathers, live, np.array([k]), planes)
+        planes[:, at.misfit] = (
+            curves[0].misfit(planes, gathers[0], live[0]) if self.misfit else np.nan
+        )
+        empty, times = np.nonzero(~live[0].any(axis=1))
+        planes[empty, :, times] = np.nan
+        return planes.reshape(*positions, -1, samples).swapaxes(-1, -2)
 
-    def _solve(self, sines: list[Array], times: Array) -> tuple[Array, Array, Array]:
-        """Weights, covariance and the first wave's rows, for sines (time, trace) at `times`.
+    def _used(self, gathers: Array, angles: Array) -> Array:
+        live = live_samples(gathers)
+        live &= within(angles, self.angle_range) & np.isfinite(self.background.vpvs)
+        return live
 
-        Solving for the errors of the linear form and dropping them is the same as adding them to
-        the noise.
-        """
-        pairs, n = list(zip(self.waves, sines, strict=True)), len(self.prior)
-        parts = [wave.rows(sine, self.background, times) for wave, sine in pairs]
-        rows, prior = np.hstack(parts), linalg.block_diag(self.prior, np.eye(2))
+    def curves(self, wave: int, angles: Array) -> Curves:
+        if self.usual and self.usual[wave].has_angles(angles).all():
+            return self._usual_curves[wave]
+        return self.waves[wave].curves(angles)
+
+    @cached_property
+    def _usual_curves(self) -> list[Curves]:
+        return [w.curves(u.angles[None]) for w, u in zip(self.waves, self.usual, strict=False)]
+
+    @cached_property
+    def _usual_weights(self) -> tuple[list[Array], Array]:
+        return self._weights(self.usual[: len(self.waves)])
+
+    @cached_property
+    def _whole_prior(self) -> Array:
+        """With the two errors of the linear form. Solving for those and dropping them is the same
+        as adding them to the noise."""
+        return np.asarray(scipy.linalg.block_diag(self.prior, np.eye(2)))
+
+    @cached_property
+    def _without_data(self) -> Array:
+        precision = np.pad(np.linalg.inv(self._whole_prior), ((0, 0), (0, 1)))
+        return np.repeat(precision[..., None], self.background.vpvs.size, axis=-1)
+
+    def _fit(
+        self, curves: list[Curves], gathers: list[Array], live: list[Array], k: int, planes: Array
+    ) -> None:
+        """Fill in the planes (plane, time) of gather `k`, from its normal equations."""
+        system, at = self._without_data.copy(), self.planes
+        for w, wave in enumerate(self.waves):
+            own = k % curves[w].values.shape[1]
+            sums = loops.sum_products(
+                curves[w].values, own, gathers[w][k], live[w][k], wave.noise.correlation
+            )
+            loops.add_evidence(sums, curves[w].mixing, 1 / wave.noise.sd**2, system)
+        loops.solve(system)
+        planes[at.mean], planes[at.with_error] = system[at.mean, -1], system[at.mean, at.count]
+        planes[at.covariance] = system[at.upper]
+
+    def _stack(
+        self, weights: tuple[list[Array], Array], gathers: list[Array], live: list[Array],
+        which: Array, planes: Array,
+    ) -> None:  # fmt: skip
+        each, planes[which] = weights
+        for own, data, used in zip(each, gathers, live, strict=True):
+            loops.add_weighted(own, self.background.unknowns, data, used, which, planes)
+
+    def _weights(self, geometry: Sequence[_Geometry]) -> tuple[list[Array], Array]:
+        """Each wave's weights (trace, unknown, time), and the planes of a gather of zeros."""
+        sines, at, prior = [own.sines for own in geometry], self.planes, self._whole_prior
+        pairs, n = list(zip(self.waves, sines, strict=True)), at.count
+        parts = [wave.rows(sine) for wave, sine in pairs]
+        rows = np.hstack(parts)
         if self.damping is None:
-            solved = [
-                wave.noise.solve(part, np.isfinite(sine), times)
+            weighted = [
+                wave.noise.solve(part, np.isfinite(sine.T)).transpose(0, 2, 1)
                 for (wave, sine), part in zip(pairs, parts, strict=True)
             ]
-            weighted = np.hstack(solved).transpose(0, 2, 1)
-            covariance = np.linalg.inv(weighted @ rows + np.linalg.inv(prior))
-            weights = covariance[:, :n] @ weighted
+            covariance = np.linalg.inv(np.dstack(weighted) @ rows + np.linalg.inv(prior))
+            each = [covariance[:, :n] @ part for part in weighted]
         else:
-            each = cubic_weights(sines[0], sines[1], self.background.vpvs[times], self.damping)
-            weights = np.concatenate(each, axis=-1)
-            missed = np.eye(n + 2) - np.pad(weights @ rows, ((0, 0), (0, 2), (0, 0)))
+            each = cubic_weights(sines[0].T, sines[1].T, self.background.vpvs, self.damping)
+            missed = np.eye(n + 2) - np.pad(np.dstack(each) @ rows, ((0, 0), (0, 2), (0, 0)))
             covariance = missed @ prior @ missed.transpose(0, 2, 1)
             for wave, part in zip(self.waves, each, strict=True):
-                covariance[:, :n, :n] += wave.noise.spread(part, times)
-        return weights, covariance[:, :n, : n + 1], parts[0][..., :n]
+                covariance[:, :n, :n] += wave.noise.spread(part)
+        planes = np.zeros((at.misfit + 1, len(rows)), np.float32)
+        planes[at.covariance] = covariance[:, *at.upper].T
+        planes[at.with_error] = covariance[:, :n, n].T
+        return [np.ascontiguousarray(part.T, np.float32) for part in each], planes
 
 
 def unmuted(gathers: Array) -> Array:
     """Gathers (..., trace, time), with NaN for what is muted or dead."""
-    live = [live_samples(gather) for gather in gathers.reshape(-1, *gathers.shape[-2:])]
-    return np.where(np.reshape(live, gathers.shape), gathers, np.nan)
+    return np.where(live_samples(gathers), gathers, np.nan)
 
 
 def corrected(gathers: Array, angles: Array, bank: Bank) -> Array:
     """Gathers filtered by angle, and `unmuted`."""
-    return np.asarray(bank(gathers, angles) + 0 * unmuted(gathers))
+    filtered = bank(gathers, angles)
+    np.copyto(filtered, np.nan, where=~live_samples(gathers))
+    return filtered

@@ -1,7 +1,9 @@
 """Filters on traces whose last axis is time. Missing samples count as zero."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy import fft, signal
@@ -53,28 +55,38 @@ class Bank:
         return cls(nodes, response(fft.rfftfreq(padded_size(samples))))
 
     def __call__(self, traces: Array, at: Array) -> Array:
-        samples, size = traces.shape[-1], padded_size(traces.shape[-1])
-        spectra = fft.rfft(np.nan_to_num(traces), size)
-        place = np.interp(np.nan_to_num(at), self.nodes, np.arange(self.nodes.size))
-        result = np.zeros_like(traces)
-        for k, response in enumerate(self.responses.astype(spectra.dtype)):
-            weight = np.maximum(1 - abs(place - k), 0)
-            if weight.any():
-                result += weight * fft.irfft(spectra * response, size)[..., :samples]
-        return result
+        return summed([self], [traces], at)
+
+
+def summed(banks: Sequence[Bank], traces: Sequence[Array], at: Array) -> Array:
+    """The sum of the outputs of banks that share their nodes, each given its own traces."""
+    nodes, samples = banks[0].nodes, traces[0].shape[-1]
+    size = padded_size(samples)
+    spectra = [fft.rfft(zero_padded(each, 0, size)) for each in traces]
+    result = np.zeros(traces[0].shape, spectra[0].real.dtype)
+    place = np.interp(np.nan_to_num(at), nodes, np.arange(nodes.size)).astype(result.dtype)
+    for k in range(nodes.size):
+        weight = np.maximum(1 - abs(place - k), 0)
+        if weight.any():
+            terms = (
+                s * b.responses[k].astype(s.dtype) for s, b in zip(spectra, banks, strict=True)
+            )
+            result += weight * fft.irfft(reduce(operator.iadd, terms), size)[..., :samples]
+    return result
+
+
+def zero_padded(traces: Array, before: int, size: int) -> Array:
+    padded = np.zeros((*traces.shape[:-1], size), np.result_type(traces, np.float32))
+    np.copyto(padded[..., before : before + traces.shape[-1]], traces, where=np.isfinite(traces))
+    return padded
 
 
 class Continuous:
-    """Band-limited traces, which can be read between their samples.
+    """Band-limited traces, which can be read between their samples, many times over."""
 
-    What would alias, if they were read every `stride` samples, is taken out.
-    """
-
-    def __init__(self, traces: Array, stride: float = 1.0) -> None:
+    def __init__(self, traces: Array) -> None:
         samples, size = traces.shape[-1], padded_size(traces.shape[-1])
         spectra = fft.rfft(np.nan_to_num(traces), size)
-        if stride > 1:
-            spectra *= np.clip((0.5 - stride * fft.rfftfreq(size)) / 0.05, 0, 1)
         fine = fft.irfft(spectra, _UPSAMPLING * size) * _UPSAMPLING
         self._end = _UPSAMPLING * (samples - 1) + 1
         self._fine = fine[..., : self._end + 2]

@@ -1,16 +1,18 @@
 """PP and PS inverted together: PP alone first, then PS registered to what that predicts."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, divide
+from .._arrays import Array
 from ._avo import Estimator, corrected
 from ._filters import Bank
 from ._linear import Background
-from ._registration import Match, Mover, Warp, Warper, stack
-from ._wavelet import mean_frequency
+from ._mover import Mover
+from ._registration import Match, Warp, Warper, stack
+from ._waves import as_batch, within
 
 #: The planes that come after those of `Estimator.invert`.
 PS_PLANES = ("ps_time", "ps_time_sd", "ps_correlation", "ps_weight", "ps_misfit")
@@ -48,29 +50,30 @@ class Converter:
         if self.correction is not None:
             nearest = np.searchsorted(start, self.ps_time).clip(max=start.size - 1)
             gather = corrected(gather, angles[:, nearest], self.correction)
-        move = Mover(gather * self.sign, self.ps_time, np.median(np.diff(start)) / step)
-        moved = move(start)
-        wanted = (angles >= self.angle_range[0]) & (angles <= self.angle_range[1])
-        used = wanted & np.isfinite(moved + predicted)
-        trace = stack(moved, used)
+        move = Mover(gather, self.ps_time, np.median(np.diff(start)) / step)
+        moved, unwanted = move(start), ~within(angles, self.angle_range)
+        used = np.isfinite(moved + predicted) & ~unwanted
+        trace = self.sign * stack(moved, used)
         warp = self.warper(
             self.match(trace) if self.match else trace, stack(predicted, used), start
         )
-        moved = np.where(wanted, move(warp.times), np.nan)
+        if self.warper.reach:
+            moved = move(warp.times)
+        moved *= self.sign
+        np.copyto(moved, np.nan, where=unwanted)
         return (self.match(moved, predicted) if self.match else moved), warp
 
     def each(self, ps: Array, angles: Array, predicted: Array, start: Array) -> tuple[Array, Array]:
         """Gathers (..., trace, time) in PP time, and the fields of their warps on a last axis."""
         angles = np.broadcast_to(angles, predicted.shape)
         start = np.broadcast_to(start, predicted[..., 0, :].shape)
-        moved, warps = (
-            np.full(predicted.shape, np.nan, np.float32),
-            np.full((*start.shape, 3), np.nan),
-        )
+        moved, warps = np.empty(predicted.shape, np.float32), np.full((*start.shape, 3), np.nan)
         for k in np.ndindex(*ps.shape[:-2]):
-            if np.isfinite(start[k]).all() and np.nan_to_num(predicted[k]).any():
+            if np.isfinite(start[k]).all() and (abs(predicted[k]) > 0).any():
                 moved[k], warp = self(ps[k], angles[k], predicted[k], start[k])
                 warps[k] = np.column_stack([warp.times, warp.sd, warp.correlation])
+            else:
+                moved[k] = np.nan
         return moved, warps
 
 
@@ -92,24 +95,32 @@ class JointEstimator:
         self, pp: Array, pp_angles: Array, ps: Array, ps_angles: Array, start: Array
     ) -> Array:
         """The planes of `Estimator.invert`, and then `PS_PLANES`."""
-        both, converter = self.estimator, self.converter
-        alone = both.using(waves=both.waves[:1], damping=None)(pp, pp_angles)
-        guide = predicted_ps(alone, ps_angles, both.background)
-        moved, warps = converter.each(ps, ps_angles, guide, start)
-        planes = both.invert([pp, moved], [pp_angles, ps_angles])
+        positions, (both, converter) = pp.shape[:-2], (self.estimator, self.converter)
+        pp, ps, ps_angles = as_batch(pp), as_batch(ps), as_batch(ps_angles)
+        start, curves = start.reshape(-1, start.shape[-1]), both.curves(1, ps_angles)
+        alone = self._alone(pp, pp_angles).swapaxes(1, 2)
+        moved, warps = converter.each(ps, ps_angles, curves.predicted(alone), start)
+        planes = both.invert([pp, moved], [pp_angles, ps_angles], {1: curves}).swapaxes(1, 2)
 
-        count = np.isfinite(moved).sum(axis=-2)
-        weight = (count > 0) * 1.0
+        live = np.isfinite(moved)
+        weight = live.any(axis=1).astype(np.float32)
         if both.damping is None:
             # An error in the registration turns PS's phase, so what it adds is partly false.
-            late = warps[..., 1] / np.gradient(start, axis=-1)
-            turn = 2 * np.pi * mean_frequency(converter.warper.wavelet, 1) * late
+            turn = 2 * np.pi / converter.warper.period * warps[..., 1] / np.gradient(start, axis=-1)
             belief = np.clip((warps[..., 2] - _DOUBTED) / (_BELIEVED - _DOUBTED), 0, 1)
-            weight = np.where(count > 0, belief / (1 + (turn / _HARMFUL_TURN) ** 2), 0)
+            np.copyto(weight, belief / (1 + (turn / _HARMFUL_TURN) ** 2), where=weight > 0)
             covered, at = converter.match.covered if converter.match else 1, both.planes
-            share = np.repeat(weight[..., None], planes.shape[-1], axis=-1)
-            share[..., at.count : at.misfit] *= (_CREDIT * covered * (2 - weight))[..., None]
-            planes = alone + share * (planes - alone)
-        squares = np.nansum((moved - predicted_ps(planes, ps_angles, both.background)) ** 2, -2)
-        more = np.stack([weight, np.sqrt(divide(squares, count))], axis=-1)
-        return np.concatenate([planes, warps, more], axis=-1, dtype=np.float32)
+            planes -= alone
+            planes *= weight[:, None]
+            planes[:, at.count : at.misfit] *= (_CREDIT * covered * (2 - weight))[:, None].astype(
+                "f4"
+            )
+            planes += alone
+        misfit = curves.misfit(planes, moved, live) if both.misfit else weight * np.nan
+        more = np.stack([*np.moveaxis(warps, -1, 0), weight, misfit], axis=1, dtype=np.float32)
+        planes = np.concatenate([planes, more], axis=1)
+        return planes.reshape(*positions, *planes.shape[1:]).swapaxes(-1, -2)
+
+    @cached_property
+    def _alone(self) -> Estimator:
+        return self.estimator.using(waves=self.estimator.waves[:1], damping=None)

@@ -20,10 +20,11 @@ class Background:
     def unknowns(self) -> tuple[str, ...]:
         return UNKNOWNS[: 3 if self.thomsen is None else 5]
 
-    def __getitem__(self, times: Array | slice) -> "Background":
-        return Background(
-            self.vpvs[times], None if self.thomsen is None else self.thomsen[:, times]
-        )
+    @property
+    def single(self) -> "Background":
+        """In single precision, in which rows are found twice as fast."""
+        thomsen = None if self.thomsen is None else self.thomsen.astype("f4")
+        return Background(self.vpvs.astype("f4"), thomsen)
 
     def rows(self, mode: str, sine: Array) -> Array:
         """A coefficient is these weights (last axis) times the unknowns. `sine` is (..., time)."""

@@ -19,7 +19,7 @@ class Noise:
     sd: Array
     correlation: float
 
-    def solve(self, rows: Array, live: Array, times: Array) -> Array:
+    def solve(self, rows: Array, live: Array) -> Array:
         """N⁻¹ · rows, for `rows` (time, trace, unknown) that are zero where not `live`.
 
         This noise is a Markov chain across the gather, and so is what is left of it when traces
@@ -36,13 +36,13 @@ class Noise:
             rows = rows.copy()
             rows[time, this] = innovation
             rows[time, previous] -= link * innovation
-        return np.asarray(rows / self.sd[times, None, None] ** 2)
+        return np.asarray(rows / self.sd[:, None, None] ** 2)
 
-    def spread(self, weights: Array, times: Array) -> Array:
+    def spread(self, weights: Array) -> Array:
         """W N Wᵀ: the covariance that the noise gives to sums with `weights` (time, sum, trace)."""
         trace = np.arange(weights.shape[-1])
         shared = weights @ self.correlation ** abs(trace - trace[:, None])
-        return np.asarray(shared @ weights.transpose(0, 2, 1) * self.sd[times, None, None] ** 2)
+        return np.asarray(shared @ weights.transpose(0, 2, 1) * self.sd[:, None, None] ** 2)
 
 
 def estimate_noise(
@@ -73,16 +73,22 @@ def estimate_noise(
     for count in np.unique(counts[chosen]):
         group = counts[chosen] == count
         picked = chosen[group]
-        basis = _residual_basis(sine[picked][live[picked]].reshape(-1, count), mode)
-        residual = basis.transpose(0, 2, 1) @ data[picked][live[picked]].reshape(-1, count, 1)
+        # Gathers of one geometry share their matrices, which cost far more than their residuals.
+        rows = sine[picked][live[picked]].reshape(-1, count)
+        _, first, which = np.unique(
+            rows.view(f"V{rows[0].nbytes}")[:, 0], return_index=True, return_inverse=True
+        )
+        basis = _residual_basis(rows[first], mode)
+        residual = data[picked][live[picked]].reshape(-1, 1, count) @ basis[which]
+        products = (residual.transpose(0, 2, 1) * residual).reshape(picked.size, -1)
         modes[group] = size = basis.shape[-1]
         lag = np.abs(np.arange(count) - np.arange(count)[:, None])
         for k, correlation in enumerate(candidates):
             expected = basis.transpose(0, 2, 1) @ (correlation**lag @ basis)
-            squares = np.sum(residual * np.linalg.solve(expected, residual), axis=(1, 2))
-            power[k, group] = squares
+            inverse = np.linalg.inv(expected).reshape(first.size, -1)
+            power[k, group] = squares = np.einsum("si,si->s", inverse[which], products).clip(0)
             # The size of the noise is profiled out of each sample, so loud times do not rule.
-            cost[k, group] = np.linalg.slogdet(expected)[1] + size * np.log(squares + 1e-300)
+            cost[k, group] = np.linalg.slogdet(expected)[1][which] + size * np.log(squares + 1e-300)
 
     time = chosen % samples
     telling = focus[time] & (modes > 1)

@@ -1,6 +1,8 @@
 """A posterior, packed on the last axis of an array, and the attributes that follow from it."""
 
+import operator
 from dataclasses import dataclass
+from functools import cache, reduce
 
 import numpy as np
 
@@ -8,6 +10,15 @@ from .._arrays import Array
 from ..physics._contrasts import attribute_weights
 from ._linear import Background
 from ._prior import Prior
+
+_upper = cache(np.triu_indices)
+
+
+def _mixed(planes: Array, weights: Array) -> Array:
+    """Σ planes · weights over the last axis, a plane at a time, as they lie in memory."""
+    used = [k for k in range(weights.shape[-1]) if weights[..., k].any()] or [0]
+    terms = (planes[..., k] * weights[..., k].astype(planes.dtype) for k in used)
+    return reduce(operator.iadd, terms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +34,7 @@ class Planes:
 
     @property
     def upper(self) -> tuple[Array, Array]:
-        return np.triu_indices(self.count)
+        return _upper(self.count)
 
     @property
     def mean(self) -> slice:
@@ -46,13 +57,13 @@ class Planes:
 
     def attribute(self, planes: Array, name: str) -> Array:
         """The posterior mean of an attribute."""
-        return np.asarray(np.einsum("...i,...i", planes[..., self.mean], self.weights(name)), "f4")
+        return _mixed(planes[..., self.mean], self.weights(name))
 
     def variance(self, planes: Array, weights: Array) -> Array:
         """The posterior variance of a weighted sum of the unknowns."""
         row, column = self.upper
         pairs = weights[..., row] * weights[..., column] * (1 + (row != column))
-        return np.asarray(np.einsum("...i,...i", planes[..., self.covariance], pairs).clip(0))
+        return _mixed(planes[..., self.covariance], pairs).clip(0)
 
     def prior_variance(self, prior: Array, name: str) -> Array:
         weights = self.weights(name)
@@ -69,7 +80,7 @@ class Planes:
         variance = self.variance(planes, weights)
         explained = np.maximum(self.prior_variance(prior.covariance, name) - variance, 0)
         shared, rest = prior.attribute_errors(name)
-        with_error = np.einsum("...i,...i", planes[..., self.with_error], weights)
+        with_error = _mixed(planes[..., self.with_error], weights)
         variance = np.maximum(variance + 2 * shared * with_error + shared**2, 0)
         variance += mismatch * explained + (rest * self.attribute(planes, name)) ** 2
         variance += prior.anisotropy_error(name, self.background.vpvs, planes[..., self.mean]) ** 2

@@ -1,14 +1,14 @@
 """PS traces moved to PP time: warped towards a guide made from PP, and given its wavelet."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft, optimize, signal
 from scipy.ndimage import gaussian_filter1d
 
 from .._arrays import Array, divide
-from ._avo import live_samples
-from ._filters import Bank, Continuous, marked, padded_size
+from ._filters import Bank, Continuous, padded_size, summed
 from ._warping import by_sample, evidence, local_correlation, track
 from ._wavelet import independent_samples, mean_frequency
 
@@ -23,22 +23,10 @@ _MATCH_WINDOW_S = 0.8
 _FAINTEST = 0.15
 
 
-class Mover:
-    """A PS gather (trace, time), to be read at any PS times. What is muted there is NaN."""
-
-    def __init__(self, gather: Array, time: Array, stride: float) -> None:
-        self._live = live_samples(gather)
-        self._read = Continuous(gather, stride)
-        self._start, self._interval = time[0], time[1] - time[0]
-
-    def __call__(self, times: Array) -> Array:
-        index = (times - self._start) / self._interval
-        return np.where(marked(self._live, index), self._read(index), np.nan)
-
-
 def stack(gather: Array, used: Array) -> Array:
     """The mean of the samples that are `used`, and zero where there are none."""
-    return np.nan_to_num(divide(np.where(used, gather, 0).sum(axis=-2), used.sum(axis=-2)))
+    count = np.add.reduce(used, axis=-2, dtype=np.int16 if used.shape[-2] < 2**15 else int)
+    return np.asarray(np.where(used, gather, 0).sum(axis=-2) / np.maximum(count, 1), float)
 
 
 def _ratio(cross: Array, energy: Array) -> Array:
@@ -102,11 +90,12 @@ class Match:
     def __call__(self, moved: Array, predicted: Array | None = None) -> Array:
         """PS with the wavelet of PP. What it lacks is taken from the PS that PP `predicted`, so
         that at those frequencies a joint inversion returns what PP alone gives."""
-        number = np.arange(moved.shape[-1])
-        shaped = self.shaping(moved, number)
+        banks, traces = [self.shaping], [moved]
         if predicted is not None and self.covered.min() < 0.999:
-            shaped += self.lacking(predicted, number)
-        return np.where(np.isnan(moved), np.nan, shaped)
+            banks, traces = [self.shaping, self.lacking], [moved, predicted]
+        shaped = summed(banks, traces, np.arange(moved.shape[-1]))
+        np.copyto(shaped, np.nan, where=np.isnan(moved))
+        return shaped
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,22 +115,28 @@ class Warper:
     wavelet: Array
     reach: float
 
+    @cached_property
+    def period(self) -> float:
+        """In samples."""
+        return 1 / mean_frequency(self.wavelet, 1)
+
     def __call__(self, moved: Array, guide: Array, start: Array) -> Warp:
         """`moved` is the PS stack, read at the PS times `start`."""
         samples, interval = self.time.size, self.time[1] - self.time[0]
-        period, number = 1 / mean_frequency(self.wavelet, 1), np.arange(samples)
+        period, number = self.period, np.arange(samples)
         block = max(round(period / _BLOCKS_A_PERIOD), 1)
         lag, sd = np.zeros((2, samples))
-        read = Continuous(moved)
         if self.reach:
+            read = Continuous(moved)
             count = int(np.ceil(self.reach / interval / period * _LAGS_A_PERIOD))
             lags = np.linspace(-1, 1, 2 * count + 1) * self.reach / interval
             alike = local_correlation(read(number + lags[:, None]), guide, block, 1.5)
             score = evidence(alike, independent_samples(self.wavelet, block))
             path = track(score, lags, max(int(MOST_STRAIN * block / (lags[1] - lags[0])), 1))
             lag, sd = (by_sample(values, samples, block) for values in (path.mean, path.sd))
-        alike = local_correlation(read(number + lag), guide, 1, 2 * period)
-        rate = gaussian_filter1d(np.gradient(start), period)
+            moved = read(number + lag)
+        alike = local_correlation(moved, guide, 1, 2 * period)
+        rate = gaussian_filter1d(np.gradient(start), period) if self.reach else 0.0
         place = np.clip(number + lag, 0, samples - 1)
         times = np.interp(place, number, start) + (number + lag - place) * rate
         return Warp(times, sd * rate, alike)

@@ -25,12 +25,20 @@ def block_centres(samples: int, block: int) -> Array:
     return block_sums(np.arange(samples, dtype=float), block) / block_sums(np.ones(samples), block)
 
 
+def _smoothed_sums(values: Array, block: int, width: float) -> Array:
+    sums = block_sums(values, block) if block > 1 else values
+    if sums.ndim > 1:
+        return np.asarray(gaussian_filter1d(sums, width, mode="constant"))
+    # The same filter, several times faster on one long trace.
+    reach = int(4 * width + 0.5)
+    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+    return np.convolve(sums, taps / taps.sum())[reach : reach + sums.size]
+
+
 def local_correlation(first: Array, second: Array, block: int, width: float) -> Array:
     """The correlation in each block of samples, smoothed by a Gaussian of `width` blocks."""
-    cross, a, b = (
-        gaussian_filter1d(block_sums(product, block), width, mode="constant")
-        for product in (first * second, first**2, second**2)
-    )
+    products = (first * second, first**2, second**2)
+    cross, a, b = (_smoothed_sums(product, block, width) for product in products)
     return np.nan_to_num(divide(cross, np.sqrt(a * b)))
 
 

@@ -17,7 +17,7 @@ from ..inversion._wavelet import mean_frequency
 from ..inversion._well import TimeLogs
 from . import _gathers as layout
 from ._avo_volumes import OUTPUTS, PS_OUTPUTS, VTI_OUTPUTS, lazy_volumes
-from ._background import background_vp, gather_angles
+from ._background import angle_function, background_vp
 from ._calibration import Calibration, calibrate, resolution
 from ._logs import missing_logs, time_logs, without_anisotropy
 from ._ps_calibration import calibrate_ps, ps_angles
@@ -69,6 +69,7 @@ def avo(
     max_warp_s: float = DEFAULT_WARP_S,
     method: Literal["bayesian", "cubic"] = "bayesian",
     damping: float = 0.1,
+    misfit: bool = True,
 ) -> xr.Dataset:
     """Invert flat gathers, by offset or angle, for the Gaussian posterior at each sample.
 
@@ -90,6 +91,7 @@ def avo(
       measured noise.
     - `ps` are PS gathers in PS time. They are registered by the well and `horizons`, from
       `horizon_vpvs`, or by `registration`, and then warped by at most `max_warp_s` of PP time.
+    - Without `misfit`, the volumes of that name are left out, and the rest come a little sooner.
     - `method` "cubic" is that of Stewart, Zhang and Guthoff, with their ε as `damping`. It is
       isotropic.
 
@@ -137,8 +139,7 @@ def avo(
     )
     estimator: posterior.Estimator | JointEstimator = found.estimator
     sampled: tuple[Array, ...] = (sample.amplitudes / found.scale, sample.angles)
-    amplitude = layout.in_whole_gathers(amplitude)
-    inputs = [amplitude, gather_angles(amplitude, vp)]
+    waves, start = [(amplitude, angle_function(amplitude, vp).settled())], None
 
     if ps is not None:
         shear = layout.time_gathers(ps)
@@ -158,8 +159,7 @@ def avo(
             )
             well, about = tied.well, about | tied.attrs
         start = first_registration(amplitude, well, sample.background.vpvs, horizons, registration)
-        chunked = layout.chunked_like(shear, amplitude)
-        angles = ps_angles(chunked, vp, sample, None if vpvs else well)
+        angles = ps_angles(shear, vp, sample, None if vpvs else well)
         converter = Converter(
             shear["time"].values.astype(float),
             Warper(time, found.wavelet, max_warp_s),
@@ -170,9 +170,13 @@ def avo(
             sample, found, converter, (shear, angles, start), calibrated, signal_to_noise
         )
         estimator = estimator.using(damping=damping if method == "cubic" else None)
-        inputs, about = [*inputs, chunked, angles, start], about | figures
+        waves, about = [*waves, (shear, angles)], about | figures
 
-    result = lazy_volumes(estimator, inputs, found, correction, calibrated)
+    result = lazy_volumes(
+        estimator.using(misfit=misfit), waves, start, found, correction, calibrated
+    )
+    result = result.drop_vars([] if misfit else ["misfit", "ps_misfit"], errors="ignore")
+    estimator = estimator.using(misfit=False)
     names = AVO_ATTRIBUTES + sample.background.unknowns[3:]
     resolved = resolution(lambda prior: estimator.using(prior=prior)(*sampled), found, names)
     for name, (full, alone) in resolved.items():

@@ -1,7 +1,9 @@
 """An estimator run lazily over a survey, and its planes as named volumes."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import xarray as xr
@@ -10,9 +12,11 @@ from .._arrays import Array
 from .._vocabulary import AVO_ATTRIBUTES, attrs
 from ..inversion._avo import corrected
 from ..inversion._filters import Bank
-from ..inversion._joint import PS_PLANES, JointEstimator
+from ..inversion._joint import PS_PLANES
+from ._background import Angles
 from ._calibration import Calibration
-from ._gathers import map_gathers, stack_coords
+from ._gathers import stack_coords
+from ._parts import map_parts, map_planes
 from ._ps_times import with_vpvs
 
 OUTPUTS = (*AVO_ATTRIBUTES, *(f"{name}_sd" for name in AVO_ATTRIBUTES), "misfit")
@@ -20,26 +24,47 @@ VTI_OUTPUTS = ("depsilon", "depsilon_sd", "ddelta", "ddelta_sd")
 PS_OUTPUTS = (*PS_PLANES, "vpvs_average", "vpvs_interval")
 
 
+@dataclass(frozen=True, eq=False)
+class _Inversion:
+    """Takes each wave's gathers and the inputs of its `angles`, and then any registration."""
+
+    estimator: Callable[..., Array]
+    angles: list[tuple[Callable[..., Array], int]]
+    scale: float
+    correction: Bank | None
+
+    def __call__(self, *values: Array) -> Array:
+        given, waves = iter(values), []
+        for function, count in self.angles:
+            waves += [next(given), function(*islice(given, count))]
+        if self.correction is not None:
+            waves[0] = corrected(waves[0], waves[1], self.correction)
+        if self.scale != 1:
+            waves[0] = waves[0] / np.float32(self.scale)
+        return self.estimator(*waves, *given).swapaxes(-1, -2)
+
+
+def _plane(planes: Array, number: int) -> Array:
+    return planes[..., number].copy()
+
+
 def lazy_volumes(
     estimator: Callable[..., Array],
-    inputs: Sequence[xr.DataArray],
+    waves: Sequence[tuple[xr.DataArray, Angles]],
+    start: xr.DataArray | None,
     found: Calibration,
     correction: Bank | None,
     calibrated: bool,
 ) -> xr.Dataset:
-    """Every output, from one pass. `inputs` are the estimator's, with PP as it was recorded."""
-
-    def invert(gathers: Array, angles: Array, *more: Array) -> Array:
-        if correction is not None:
-            gathers = corrected(gathers, angles, correction)
-        return estimator(gathers / np.float32(found.scale), angles, *more)
-
-    at, others = (
-        found.estimator.planes,
-        ("misfit", *PS_PLANES * isinstance(estimator, JointEstimator)),
+    """Every output, from one pass over `waves`: PP as it was recorded, and PS with its `start`."""
+    inputs = [given for gathers, angles in waves for given in (gathers, *angles.inputs)]
+    functions_of = [(angles.function, len(angles.inputs)) for _, angles in waves]
+    at, others = found.estimator.planes, ("misfit", *(() if start is None else PS_PLANES))
+    planes = map_parts(
+        _Inversion(estimator, functions_of, found.scale, correction),
+        inputs if start is None else [*inputs, start],
+        {"plane": at.misfit + len(others), "time": inputs[0].sizes["time"]},
     )
-    sizes = {"time": inputs[0].sizes["time"], "plane": at.misfit + len(others)}
-    planes = map_gathers(invert, inputs, sizes)
 
     # Two traces of one size that correlate at c differ by 2 (1 − c) of their variance.
     mismatch = 0.0 if calibrated or np.isnan(found.match) else 2 * (1 - max(found.match, 0))
@@ -50,10 +75,9 @@ def lazy_volumes(
             at.attribute_sd, name=name, prior=found.prior, mismatch=mismatch
         )
     for number, name in enumerate(others, at.misfit):
-        functions[name] = partial(np.take, indices=number, axis=-1)
-    meta = np.empty(0, np.float32)
+        functions[name] = partial(_plane, number=number)
     variables = {
-        name: (planes.dims[:-1], planes.data.map_blocks(f, drop_axis=-1, meta=meta), attrs(name))
+        name: (planes.dims[:-2] + planes.dims[-1:], map_planes(f, planes), attrs(name))
         for name, f in functions.items()
     }
     result = xr.Dataset(variables, stack_coords(inputs[0]))

@@ -1,5 +1,9 @@
 """The smooth earth in which offsets become angles, and about which reflectivity is linear."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
@@ -173,56 +177,92 @@ def converted(vp: xr.DataArray, vpvs: Array) -> xr.DataArray:
     return vp.assign_coords(ray_vpvs=("ray_time", vpvs)).assign_attrs(mode="ps")
 
 
-def gather_angles(
+@dataclass(frozen=True, eq=False)
+class _Rays:
+    """Turns offsets (..., trace) and speeds (..., ray time) into angles (..., trace, time)."""
+
+    time: Array
+    samples: int
+    mode: str
+    vpvs: Array | None
+    thomsen: Array | None
+
+    def __call__(self, offsets: Array, speeds: Array) -> Array:
+        positions = np.broadcast_shapes(offsets.shape[:-1], speeds.shape[:-1])
+        offsets = np.broadcast_to(offsets, (*positions, offsets.shape[-1]))
+        angles = np.full((*offsets.shape, self.samples), np.nan, np.float32)
+        # One function of velocity serves the offsets of all the gathers at once.
+        for position in np.ndindex(*speeds.shape[:-1]):
+            if np.isfinite(speeds[position]).all():
+                found = self._angles(speeds[position], offsets[position].ravel())
+                angles[position] = found[:, -self.samples :].reshape(angles[position].shape)
+        return angles
+
+    def _angles(self, speed: Array, offsets: Array) -> Array:
+        if self.vpvs is not None and self.thomsen is not None:
+            rock = scaled_rock(speed, self.vpvs, self.thomsen)
+            return incidence(self.time, rock, offsets, self.mode).phase_angle
+        vs = None if self.vpvs is None else speed / self.vpvs
+        return incidence_angles(self.time, speed, offsets, vs=vs)
+
+
+def _at_all_times(angles: Array, samples: int) -> Array:
+    return np.repeat(angles[..., None].astype(np.float32), samples, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Angles:
+    """Angles (..., trace, time) as a `function` of the values of `inputs`, which are smaller."""
+
+    function: Callable[..., Array]
+    inputs: list[xr.DataArray]
+
+    def settled(self) -> "Angles":
+        """Worked out now, if they are the same for every gather."""
+        if any(map(position_dims, self.inputs)):
+            return self
+        angles = self.function(*(given.values for given in self.inputs))
+        return Angles(np.asarray, [xr.DataArray(angles, dims=["across", "time"])])
+
+
+def angle_function(
     amplitude: xr.DataArray, vp: xr.DataArray | None, samples: int | None = None
-) -> xr.DataArray:
+) -> Angles:
     """The P wave's phase angle, in degrees, at the last `samples` times of the background.
 
-    By default those are the times of `amplitude`, and the angles broadcast against it.
+    By default those are the times of `amplitude`.
     """
-    across, samples = gather_dim(amplitude), samples or amplitude.sizes["time"]
+    samples = samples or amplitude.sizes["time"]
     given = amplitude["angle" if "angle" in amplitude.coords else "offset"]
-    values = abs(given.reset_coords(drop=True).astype(float))
-    if amplitude.chunks and position_dims(values):
-        values = values.chunk({dim: amplitude.chunksizes[dim] for dim in values.dims})
+    values = abs(given.reset_coords(drop=True).astype(float)).transpose(..., gather_dim(amplitude))
     if given.name == "angle":
-        return values.expand_dims(time=samples, axis=-1)
+        return Angles(partial(_at_all_times, samples=samples), [values])
     if vp is None:
         raise InputError(
             f"{label(amplitude, 'The seismic')} has offsets, and angles need velocities. Give "
             "--well, --velocity or --vp-m-s; or --gather-axis angle if the offsets are angles."
         )
-    time, mode = vp["ray_time"].values, vp.attrs.get("mode", "pp")
-    vpvs, *thomsen = (
-        vp[f"ray_{n}"].values if f"ray_{n}" in vp.coords else None
-        for n in ("vpvs", "epsilon", "delta")
-    )
+    vpvs, thomsen = vp["ray_vpvs"].values if "ray_vpvs" in vp.coords else None, None
+    if "ray_epsilon" in vp.coords:
+        thomsen = np.array([vp["ray_epsilon"].values, vp["ray_delta"].values])
+    rays = _Rays(vp["ray_time"].values, samples, vp.attrs.get("mode", "pp"), vpvs, thomsen)
+    return Angles(rays, [values, vp.transpose(..., "ray_time")])
 
-    def angles_at(speed: Array, offsets: Array) -> Array:
-        if vpvs is not None and thomsen[0] is not None:
-            rock = scaled_rock(speed, vpvs, np.array(thomsen))
-            return incidence(time, rock, offsets, mode).phase_angle
-        return incidence_angles(time, speed, offsets, vs=None if vpvs is None else speed / vpvs)
 
-    def trace(offsets: Array, speeds: Array) -> Array:
-        positions = np.broadcast_shapes(offsets.shape[:-1], speeds.shape[:-1])
-        offsets = np.broadcast_to(offsets, (*positions, offsets.shape[-1]))
-        angles = np.full((*offsets.shape, samples), np.nan, np.float32)
-        # One function of velocity serves the offsets of all the gathers at once.
-        for position in np.ndindex(*speeds.shape[:-1]):
-            if np.isfinite(speeds[position]).all():
-                found = angles_at(speeds[position], offsets[position].ravel())
-                angles[position] = found[:, -samples:].reshape(angles[position].shape)
-        return angles
-
-    angles: xr.DataArray = xr.apply_ufunc(
-        trace,
+def gather_angles(amplitude: xr.DataArray, vp: xr.DataArray | None) -> xr.DataArray:
+    """Those angles, which broadcast against `amplitude`, and are lazy if it is on Dask."""
+    angles = angle_function(amplitude, vp)
+    values, *speeds = angles.inputs
+    if amplitude.chunks and position_dims(values):
+        values = values.chunk({dim: amplitude.chunksizes[dim] for dim in values.dims})
+    found: xr.DataArray = xr.apply_ufunc(
+        angles.function,
         values,
-        vp,
-        input_core_dims=[[across], ["ray_time"]],
-        output_core_dims=[[across, "time"]],
+        *speeds,
+        input_core_dims=[given.dims[-1:] for given in angles.inputs],
+        output_core_dims=[[values.dims[-1], "time"]],
         dask="parallelized",
         output_dtypes=[np.float32],
-        dask_gufunc_kwargs={"output_sizes": {"time": samples}},
+        dask_gufunc_kwargs={"output_sizes": {"time": amplitude.sizes["time"]}},
     )
-    return angles
+    return found

@@ -7,10 +7,11 @@ import numpy as np
 
 from .._arrays import Array, rms
 from .._errors import InputError, warn
-from ..inversion._avo import Estimator, Wave
+from ..inversion._avo import Estimator
 from ..inversion._noise import Noise, estimate_noise
 from ..inversion._prior import ASSUMED_DVP, Prior, trend_prior, well_prior
 from ..inversion._wavelet import statistical_wavelet
+from ..inversion._waves import Wave
 from ..inversion._well import MOST_LAG_S, POOR_MATCH, TimeLogs, best_lag, correlation
 from ._sample import Sample
 from ._tie_inputs import check_overlap
@@ -110,8 +111,9 @@ def calibrate(
         lag, match = _compare(
             sample, stacks[0] / scale, modelled[0], scale, calibrated or tied_wavelet is not None
         )
-    wave = Wave("pp", noise, prior.slope_errors(background, "pp"))
+    wave = Wave("pp", background, noise, prior.slope_errors(background, "pp"))
     estimator = Estimator(prior.covariance, background, (wave,), angle_range)
+    estimator = estimator.expecting([sample.amplitudes], [sample.angles])
     return Calibration(
         estimator, prior, scale, wavelet, window, signal / rms(noise.sd[window]), lag, match
     )

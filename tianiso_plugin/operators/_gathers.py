@@ -195,7 +195,9 @@ def map_gathers(
 
 def pick_gathers(data: xr.Dataset, positions: Sequence[dict[str, int]]) -> list[xr.Dataset]:
     """Load the gathers at some positions, reading each chunk once at most."""
-    gathers = dask.base.compute(*(data.sel(position) for position in positions))
+    gathers = [data.sel(position) for position in positions]
+    if any(variable.chunks for variable in data.variables.values()):
+        gathers = list(dask.base.compute(*gathers))
     return [gather.compute() for gather in gathers]
 
 

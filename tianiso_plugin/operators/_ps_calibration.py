@@ -7,11 +7,11 @@ import xarray as xr
 
 from .._arrays import Array, divide, rms
 from .._errors import InputError, label, warn
-from ..inversion._avo import Wave
 from ..inversion._joint import Converter, JointEstimator, predicted_ps
 from ..inversion._registration import Match, stack
+from ..inversion._waves import Wave
 from ..inversion._well import POOR_MATCH
-from ._background import converted, gather_angles
+from ._background import Angles, angle_function, converted
 from ._calibration import Calibration, check_calibrated, measured_noise
 from ._gathers import pick_gathers
 from ._sample import Sample
@@ -31,7 +31,7 @@ def picked(volume: xr.DataArray, positions: list[dict[str, int]]) -> Array:
 
 def ps_angles(
     ps: xr.DataArray, vp: xr.DataArray | None, sample: Sample, well: xr.Dataset | None
-) -> xr.DataArray:
+) -> Angles:
     """The angles of PS gathers, in PP time. A well's PS times tell Vp/Vs above its logs too."""
     if vp is not None:
         time = vp["ray_time"].values
@@ -41,7 +41,7 @@ def ps_angles(
             else well_vpvs(well, time)
         )
         vp = converted(vp, ratio)
-    return gather_angles(ps, vp, sample.time.size)
+    return angle_function(ps, vp, sample.time.size).settled()
 
 
 def matched(
@@ -99,7 +99,7 @@ def calibrate_ps(
     sample: Sample,
     found: Calibration,
     converter: Converter,
-    volumes: tuple[xr.DataArray, xr.DataArray, xr.DataArray],
+    volumes: tuple[xr.DataArray, Angles, xr.DataArray],
     calibrated: bool,
     signal_to_noise: float | None,
 ) -> tuple[JointEstimator, tuple[Array, ...], dict[str, float]]:
@@ -108,7 +108,8 @@ def calibrate_ps(
     `volumes` are the PS amplitudes, their angles in PP time, and the first registration.
     """
     name, positions = label(volumes[0], "The PS seismic"), sample.positions[:_MOST_GATHERS]
-    ps, angles, start = (picked(volume, positions) for volume in volumes)
+    ps, start = (picked(volume, positions) for volume in volumes[::2])
+    angles = volumes[1].function(*(picked(given, positions) for given in volumes[1].inputs))
     rows = slice(sample.at_well, sample.at_well + len(positions))
     pp, pp_angles = sample.amplitudes[rows] / found.scale, sample.angles[rows]
     alone = found.estimator(pp, pp_angles)
@@ -145,12 +146,13 @@ def calibrate_ps(
     excess = np.nansum(stack(moved - predicted, used) ** 2 - allowed, axis=-1)
     extra = max(np.nanmedian(divide(excess, np.sum(slope**2, axis=-1))), 0)
     error[:, 1] = np.sqrt(error[:, 1] ** 2 + extra)
-    waves = (*found.estimator.waves, Wave("ps", noise, error))
+    waves = (*found.estimator.waves, Wave("ps", sample.background, noise, error))
     figures = {
         "ps_amplitude_scale": converter.sign * match.gain,
         "ps_signal_to_noise": signal / rms(noise.sd[found.window]),
         "ps_guide_correlation": alike,
         "ps_band_covered": float(match.covered[found.window].mean()),
     }
-    joint = JointEstimator(replace(found.estimator, waves=waves), converter)
+    both = found.estimator.using(waves=waves).expecting([pp, moved], [pp_angles, angles])
+    joint = JointEstimator(both, converter)
     return joint, (pp, pp_angles, ps, angles, start), figures

@@ -9,6 +9,7 @@ from .._errors import InputError, label
 from .._vocabulary import attrs
 from ..inversion._time_depth import extended
 from ._gathers import check_same_grid, position_dims
+from ._parts import part_chunks
 from ._well_times import other_time
 
 DEFAULT_WARP_S = 0.03
@@ -43,7 +44,7 @@ def first_registration(
         base = time + gaussian_filter1d(delay, _SMOOTHING_S / (time[1] - time[0]), mode="nearest")
     elif vpvs is not None:
         base = np.cumsum(np.diff(time, prepend=0) * (1 + vpvs) / 2)
-    chunks = {dim: amplitude.chunksizes[dim] for dim in position_dims(amplitude)}
+    chunks = part_chunks(amplitude)
     if registration is not None:
         given = saved_times(registration, amplitude).chunk({**chunks, "time": -1})
         return given if base is None else given.fillna(xr.DataArray(base, dims="time"))

@@ -10,7 +10,7 @@ from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import attrs
 from ..inversion._avo import usable_sines
-from ..inversion._registration import Mover
+from ..inversion._mover import Mover
 from . import _gathers as layout
 from ._background import background_vpvs, converted, from_datum, gather_angles, well_background
 from ._time_depth import timed

@@ -12,7 +12,8 @@ from .._registry import Description, operator
 from .._vocabulary import attrs
 from ..inversion._avo import corrected
 from ..inversion._joint import PS_PLANES, Converter
-from ..inversion._registration import Mover, Warper
+from ..inversion._mover import Mover
+from ..inversion._registration import Warper
 from ..inversion._wavelet import statistical_wavelet
 from ..physics._rock import LEAST_VPVS
 from . import _gathers as layout

@@ -8,11 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array
+from .._compiled import compiled
 from .._errors import InputError
 from ._stiffness import Moduli, Stiffness
 from ._velocities import squared_vertical_slowness
 
 _RAYS = 256
+
+#: Loops over rays run on to a multiple of this, since a vector loop leaves any rest to a slow one.
+_LANES = 64
+_TINY = np.float32(1e-7)
 
 
 def _layers(values: Array) -> Array:
@@ -20,34 +25,78 @@ def _layers(values: Array) -> Array:
     return np.asarray((values + np.r_[values[0], values[:-1]])[:, None] / 2)
 
 
-def _slownesses(
-    time: ArrayLike, vp: Array, across: Array, offset: ArrayLike, tangent: Callable[[Array], Array]
-) -> Array:
-    """The horizontal slowness by (offset, time).
+@compiled
+def _isotropic_reach(path: Array, legs: Array, slowness: Array, counts: Array) -> Array:
+    """The offset of each ray, by (time, ray), through layers of the speeds `legs` (leg, time)."""
+    reach, total = np.zeros((path.size, _RAYS), np.float32), np.zeros(_RAYS)
+    one, steepest = np.float32(1), np.float32(1 - _TINY)
+    for k in range(path.size):
+        for leg in range(legs.shape[0]):
+            speed, length = np.float32(legs[leg, k]), np.float32(path[k] / legs.shape[0])
+            for j in range(-(-counts[k] // _LANES) * _LANES):
+                sine = min(speed * np.float32(slowness[j]), steepest)
+                total[j] += length * sine / np.sqrt((one - sine) * (one + sine))
+                reach[k, j] = total[j]
+    return reach
 
-    `across` is the horizontal P speed, and `tangent` gives the mean tangent of the ray's two
-    angles, by (layer, slowness).
+
+@compiled
+def _aimed(
+    reach: Array, slowness: Array, counts: Array, grazing: Array, vertical: Array, distance: Array
+) -> Array:
+    """The slowness, by (offset, time), of the ray that reaches each `distance`.
+
+    It is interpolated against the sine of the straight ray's angle. The two are proportional in a
+    uniform earth, and nearly so in any, so that few rays are enough.
     """
-    times, distance = np.asarray(time, float), np.abs(np.atleast_1d(np.asarray(offset, float)))
+    found = np.empty((distance.size, vertical.size), np.float32)
+    for i in range(distance.size):
+        for k in range(vertical.size):
+            found[i, k] = distance[i] / np.sqrt(distance[i] ** 2 + vertical[k] ** 2)
+    sines, nodes = np.ones(_RAYS + 1, np.float32), np.zeros(_RAYS + 1, np.float32)
+    slopes, rays = np.empty(_RAYS, np.float32), np.zeros(distance.size, np.uint64)
+    one = np.uint64(1)  # Unsigned, because an index that might be negative is checked at each use.
+    for k in range(vertical.size):
+        count, padded = np.uint64(counts[k]), -(-counts[k] // _LANES) * _LANES
+        for j in range(padded):
+            sines[j] = reach[k, j] / np.sqrt(reach[k, j] ** 2 + vertical[k] ** 2)
+            nodes[j] = slowness[j]
+        sines[count], nodes[count] = 1, grazing[k]
+        for j in range(padded):
+            slopes[j] = (nodes[j + 1] - nodes[j]) / max(sines[j + 1] - sines[j], _TINY)
+        for i in range(distance.size):
+            # The search starts at the ray that was found for the time before.
+            sine, ray = found[i, k], min(rays[i], count - one)
+            while sines[ray] > sine and ray:
+                ray -= one
+            while sines[ray + one] < sine and ray + one < count:
+                ray += one
+            rays[i], found[i, k] = ray, nodes[ray] + slopes[ray] * (sine - sines[ray])
+    return found
+
+
+def _slownesses(
+    time: ArrayLike,
+    vp: Array,
+    across: Array,
+    offset: ArrayLike,
+    reach: Callable[[Array, Array, Array], Array],
+) -> Array:
+    """The horizontal slowness by (offset, time), in single precision.
+
+    `across` is the horizontal P speed. `reach` gives offsets by (time, ray), from each layer's
+    vertical path, the rays' slownesses, and how many of them come down to each time.
+    """
+    times, distance = np.asarray(time, float), np.abs(np.atleast_1d(np.asarray(offset, "f4")))
     if times.ndim != 1 or vp.shape != times.shape or not np.all(np.diff(times) > 0):
         raise InputError("Ray tracing needs increasing times, and one speed for each.")
-    path = _layers(vp) * np.diff(np.maximum(times, 0), prepend=0)[:, None]
-    vertical = np.cumsum(path)
+    path = _layers(vp)[:, 0] * np.diff(np.maximum(times, 0), prepend=0)
     grazing = 1 / np.maximum.accumulate(across)
-    slowness = np.linspace(0, grazing[0], _RAYS, endpoint=False)
-    reach = np.cumsum(path * tangent(slowness), axis=0)
+    slowness = np.arange(_RAYS) * (grazing[0] / _RAYS)
     counts = np.searchsorted(slowness, grazing)
-
-    # Slowness is interpolated against the sine of the straight ray's angle. The two are
-    # proportional in a uniform earth, and nearly so in any, so that few rays are enough.
-    found = np.full((distance.size, times.size), np.nan)
-    for k in np.flatnonzero(times > 0):
-        x = reach[k, : counts[k]]
-        found[:, k] = np.interp(
-            distance / np.hypot(distance, vertical[k]),
-            np.append(x / np.hypot(x, vertical[k]), 1),
-            np.append(slowness[: counts[k]], grazing[k]),
-        )
+    table = reach(path, slowness, counts)
+    found = _aimed(table, slowness, counts, grazing, np.cumsum(path).astype("f4"), distance)
+    found[:, : np.searchsorted(times, 0, "right")] = np.nan
     return found
 
 
@@ -65,13 +114,13 @@ def incidence_angles(
     legs = [speed] if vs is None else [speed, np.broadcast_to(np.asarray(vs, float), speed.shape)]
     if not np.all((legs[-1] > 0) & (legs[-1] <= speed)):
         raise InputError("Ray tracing needs a positive speed at every time, and Vs below Vp.")
-
-    def tangent(slowness: Array) -> Array:
-        sines = (np.minimum(_layers(leg) * slowness, 1 - 1e-12) for leg in legs)
-        return np.asarray(sum(sine / np.sqrt(1 - sine**2) for sine in sines) / len(legs))
-
-    found = _slownesses(time, speed, speed, offset, tangent)
-    return np.asarray(np.degrees(np.arcsin(np.minimum(found * speed, 1))))
+    layers = np.array([_layers(leg)[:, 0] for leg in legs])
+    found = _slownesses(
+        time, speed, speed, offset, lambda path, *rays: _isotropic_reach(path, layers, *rays)
+    )
+    sines = found * speed.astype("f4")
+    sines[sines > 1] = 1
+    return np.asarray(np.arcsin(sines, out=sines) * np.float32(180 / np.pi))
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,11 +156,12 @@ def incidence(time: ArrayLike, rock: Moduli, offset: ArrayLike, mode: str) -> In
         phase = p / np.sqrt(squared)
         return phase, -phase * derivative
 
-    def tangent(slowness: Array) -> Array:
+    def reach(path: Array, slowness: Array, counts: Array) -> Array:
         layers, waves = Moduli(*map(_layers, rock)), ["qP"] if mode == "pp" else ["qP", "qSV"]
-        return np.asarray(sum(slopes(layers, slowness, wave)[1] for wave in waves) / len(waves))
+        tangent = sum(slopes(layers, slowness, wave)[1] for wave in waves) / len(waves)
+        return np.cumsum(path[:, None] * tangent, axis=0).astype(np.float32)
 
     vp, across = np.sqrt(np.array([rock.c33, rock.c11]) / rock.rho)
-    found = _slownesses(time, vp, across, offset, tangent)
+    found = _slownesses(time, vp, across, offset, reach).astype(float)
     phase, ray = np.degrees(np.arctan(slopes(rock, found, "qP")))
     return Incidence(found, phase, ray)

@@ -15,7 +15,7 @@ from tianiso_plugin.operators._logs import well_thomsen, without_anisotropy
 
 from . import _survey_inputs as inputs
 from ._inputs import optional, read, split
-from ._results import Results, progress, results
+from ._results import Results, results, volume_files
 
 
 def run(flags: Flags) -> None:
@@ -46,9 +46,8 @@ def _attributes(flags: Flags, anisotropic: bool) -> list[str]:
 
 
 def data_files(flags: Flags, anisotropic: bool) -> list[str]:
-    return [f"{name}.sgy" for name in _attributes(flags, anisotropic)] + (
-        ["well.las"] if flags.well else []
-    )
+    volumes = volume_files(_attributes(flags, anisotropic), flags.format)
+    return volumes + (["well.las"] if flags.well else [])
 
 
 def _conditioned(flags: Flags, background: dict[str, Any]) -> tuple[xr.Dataset, xr.Dataset | None]:
@@ -91,11 +90,12 @@ def invert(flags: Flags, well: xr.Dataset | None, made: Results) -> xr.Dataset:
     if flags.registration is not None:
         options["registration"] = xr.open_dataset(flags.registration, engine="tianiso_segy")
     gathers, ps = _conditioned(flags, background)
+    region = inputs.region(flags, gathers)
     options |= {"ps": ps, "horizons": inputs.horizons(flags), "auto_tie": not flags.no_tie}
+    options["misfit"] = not flags.no_report or "misfit" in (flags.attributes or "misfit").lower()
     result = tianiso.avo(gathers, **background, **options)
     inputs.say_anisotropic(result)
-    with progress():
-        result[_attributes(flags, "ddelta" in result)].tianiso.to_segy(made.folder)
+    made.write_volumes(result[_attributes(flags, "ddelta" in result)].sel(region), flags.format)
     if well is not None:
         well = tianiso.avo_at_well(tianiso.log_contrasts(well), result)
         well.tianiso.to_las(made.folder / "well.las")
@@ -107,6 +107,8 @@ def invert(flags: Flags, well: xr.Dataset | None, made: Results) -> xr.Dataset:
         if "ddelta" in result:
             with warnings.catch_warnings(action="ignore", category=tianiso.InputWarning):
                 plain = tianiso.avo(gathers, isotropic=True, **background, **options)
+        if "well_position" not in made.figures:
+            gathers = gathers.sel({dim: ends for dim, ends in region.items() if dim != "time"})
         made.sections += avo_sections(gathers, ps, result, plain, well, made.figures)
     return result
 

@@ -5,21 +5,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
-import dask
+import dask.base
+import dask.local
+import dask.threaded
 from dask.diagnostics.progress import ProgressBar
 
 from tianiso_plugin import InputError
 
 from .._stores import require
 
-_LOCAL = ("threads", "synchronous")
+# By their functions: for a name, Dask would import `distributed` to look for a client.
+_LOCAL = {None: dask.threaded.get, "threads": dask.threaded.get, "synchronous": dask.local.get_sync}
 
 
 @contextmanager
 def scheduler(address: str | None) -> Iterator[None]:
     """Run on the `distributed` scheduler at an address, or on one of Dask's local ones."""
     if address is None or address in _LOCAL:
-        with dask.config.set(scheduler=address) if address else nullcontext():
+        with dask.config.set(scheduler=_LOCAL[address]):
             yield
         return
     require("distributed", "--scheduler")

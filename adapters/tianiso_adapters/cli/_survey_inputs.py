@@ -12,6 +12,10 @@ from tianiso_plugin.operators._tying import TIE_FIGURES
 
 from ._inputs import given, read, split, well_in_time
 
+_RANGES = {
+    "inlines": ("iline", 1), "crosslines": ("xline", 1), "cdps": ("cdp", 1),
+    "time_ms": ("time", 1e-3),
+}  # fmt: skip
 _OF_WELL = ("checkshots", "deviation", "kb_m", "datum_m", "replacement_velocity_m_s", "wellhead_m")
 
 
@@ -35,6 +39,25 @@ def seismic(flags: Flags) -> xr.Dataset:
         return volumes[0]
     angles = flags.stack_angles_deg.split(",") if flags.stack_angles_deg else []
     return tianiso.combine_stacks(*volumes, angles_deg=[_stack_angle(text) for text in angles])
+
+
+def region(flags: Flags, gathers: xr.Dataset) -> dict[str, slice]:
+    """The sub-volume to write, for `sel`. Each range holds both of its ends."""
+    found = {}
+    for name, text in given(flags, *_RANGES).items():
+        flag, (dim, unit) = f"--{name.replace('_', '-')}", _RANGES[name]
+        ends = split(text, ":", float, flag, "1000:1200")
+        if len(ends) > 2 or not ends[0] <= ends[-1]:
+            raise InputError(f"{flag} takes a rising range, like 1000:1200, not {text!r}.")
+        if dim not in gathers.dims:
+            raise InputError(f"{flag} does not apply: the seismic has no dimension {dim}.")
+        values, found[dim] = gathers[dim], slice(ends[0] * unit - 1e-9, ends[-1] * unit + 1e-9)
+        if values.sel({dim: found[dim]}).size < (2 if dim == "time" else 1):
+            raise InputError(
+                f"{flag} {text} holds too little of the seismic, which runs from "
+                f"{float(values[0]) / unit:g} to {float(values[-1]) / unit:g}."
+            )
+    return found
 
 
 def well(flags: Flags) -> xr.Dataset | None:

@@ -8,7 +8,7 @@ import typer
 from ._flags import BACKGROUND, OUT, WELL, flag
 
 _AVO, _TIE, _PS, _GATHERS = "Inversion", "Tie", "Converted waves", "Conditioning the gathers"
-_AVERAGES = "Averages"
+_AVERAGES, _LARGE = "Averages", "Large surveys"
 
 _Angles = Annotated[
     str | None, flag("The angles to use: 0:40 by default.", "Angles", metavar="FROM:TO")
@@ -99,6 +99,24 @@ def avo(
     velocity: Annotated[
         Path | None, flag("A table or SEG-Y volume of velocities, for the angles.", BACKGROUND)
     ] = None,
+    format: Annotated[
+        str, flag("SEG-Y files, volumes.zarr or volumes.nc.", OUT, metavar="segy|zarr|netcdf")
+    ] = "segy",
+    inlines: Annotated[str | None, flag("Only these inlines.", _LARGE, metavar="FROM:TO")] = None,
+    crosslines: Annotated[
+        str | None, flag("Only these crosslines.", _LARGE, metavar="FROM:TO")
+    ] = None,
+    cdps: Annotated[
+        str | None, flag("Only these of a 2-D line.", _LARGE, metavar="FROM:TO")
+    ] = None,
+    time_ms: Annotated[str | None, flag("Only these times.", _LARGE, metavar="FROM:TO")] = None,
+    scheduler: Annotated[
+        str | None,
+        flag(
+            "A Dask cluster that shares the files: threads by default.", _LARGE, metavar="ADDRESS"
+        ),
+    ] = None,
+    resume: Annotated[bool, flag("Complete a run that was cut short.", _LARGE, "--resume")] = False,
 ) -> None:
     """Invert PP gathers, and PS, to volumes of elastic contrasts and their standard deviations."""
 

@@ -1,0 +1,115 @@
+"""Which samples of a gather are data, and the curves of amplitude with angle that fit them."""
+
+import operator
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from .._arrays import Array
+from ..physics._reflectivity import SLOPE_POWER
+from ._linear import Background
+from ._loops import mark_live, rms_residual
+from ._noise import Noise
+
+
+def as_batch(gathers: Array) -> Array:
+    """Gathers (..., trace, time) as the compiled loops take them."""
+    return np.require(gathers, np.float32, "CW").reshape(-1, *gathers.shape[-2:])
+
+
+def live_samples(gathers: Array) -> Array:
+    """Which samples of gathers (..., trace, time) are data, and not missing or muted.
+
+    A mute is the zeros at either end of a trace, or three or more in a row inside it. A lone
+    zero is a zero crossing, and zeros inside every trace at once are a quiet interval.
+    """
+    batch = as_batch(gathers)
+    mark_live(batch, live := np.empty(batch.shape, bool))
+    return live.reshape(gathers.shape)
+
+
+def within(angles: Array, angle_range: tuple[float, float]) -> Array:
+    return (angles >= angle_range[0]) & (angles <= angle_range[1])
+
+
+def usable_sines(gather: Array, angle: Array, angle_range: tuple[float, float]) -> Array:
+    """sin(angle) by (trace, time), and NaN for each sample that the inversion must drop."""
+    usable = live_samples(gather) & within(angle, angle_range)
+    return np.where(usable, np.sin(np.radians(angle)), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A wave's rows, as `values` (term, gather, trace, time) times `mixing` (term, unknown, time).
+
+    One gather of values may stand for all.
+    """
+
+    values: Array
+    mixing: Array
+
+    def _sizes(self, planes: Array) -> Array:
+        """The size of each term, for the means in `planes` (gather, plane, time)."""
+        unknowns = enumerate(self.mixing[:, :-2].swapaxes(0, 1).astype(np.float32, order="C"))
+        return np.asarray(sum(mixing * planes[:, None, k] for k, mixing in unknowns), order="C")
+
+    def predicted(self, planes: Array) -> Array:
+        """The gathers of those means."""
+        sizes = self._sizes(planes)
+        return reduce(operator.iadd, (v * sizes[:, k, None] for k, v in enumerate(self.values)))
+
+    def misfit(self, planes: Array, gathers: Array, live: Array) -> Array:
+        terms = (0,) * len(self.values)
+        return rms_residual(self.values, terms, self._sizes(planes), gathers, live)
+
+
+@dataclass(frozen=True, eq=False)
+class Wave:
+    """How gathers of one `mode`, "pp" or "ps", depart from the linear form about `background`.
+
+    `error` (time, 2) is the part of their slope that the linear form gets wrong, as weights on
+    two unknowns of unit variance. PP and PS share the first: both take Vp/Vs from the background.
+    """
+
+    mode: str
+    background: Background
+    noise: Noise
+    error: Array
+
+    def rows(self, sine: Array) -> Array:
+        """Rows (time, trace, unknown) for the contrasts and errors; zero for dropped samples."""
+        errors = self.error[:, None] * sine.T[..., None] ** SLOPE_POWER[self.mode]
+        contrasts = self.background.rows(self.mode, sine).swapaxes(0, 1)
+        rows: Array = np.concatenate([contrasts, errors], axis=-1)
+        return np.nan_to_num(rows)
+
+    @property
+    def _has_three_terms(self) -> bool:
+        return self.mode == "pp" and self.background.thomsen is None
+
+    def _values(self, sine: Array) -> Array:
+        if self._has_three_terms:
+            values = np.empty((3, *sine.shape), sine.dtype)
+            values[0], square = 1, np.square(sine, out=values[1])
+            np.divide(square * square, 1 - square, out=values[2])
+            return values
+        rows = np.moveaxis(self.background.single.rows(self.mode, sine), -1, 0)
+        return np.array([*rows, sine ** SLOPE_POWER[self.mode]], np.float32)
+
+    @cached_property
+    def _mixing(self) -> Array:
+        samples, n = len(self.error), len(self.background.unknowns)
+        if self._has_three_terms:
+            # Every row is A + B sin² + C sin² tan², so three angles tell what it is made of.
+            sine = np.array([0, 0.4, 0.7])
+            rows = self.rows(np.repeat(sine[:, None], samples, axis=1))
+            return np.linalg.solve(self._values(sine).T, rows).transpose(1, 2, 0).copy()
+        mixing = np.repeat(np.eye(n + 1, n + 2)[..., None], samples, axis=-1)
+        mixing[n, n:] = self.error.T
+        return mixing
+
+    def curves(self, angles: Array) -> Curves:
+        """For float32 angles (gather, trace, time), in degrees."""
+        with np.errstate(divide="ignore", invalid="ignore"):  # Grazing rays are never used.
+            return Curves(self._values(np.sin(angles * np.float32(np.pi / 180))), self._mixing)
