@@ -6,28 +6,28 @@ from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
-from scipy import fft, signal
+import scipy
 
 from .._arrays import Array
+from .._signals import convolved
 
 _UPSAMPLING = 8
 
 
 def padded_size(samples: int) -> int:
     """Long enough that a wavelet's filter does not wrap round."""
-    return int(fft.next_fast_len(samples + 256, real=True))
+    return int(scipy.fft.next_fast_len(samples + 256, real=True))
 
 
 def analytic(traces: Array) -> Array:
     """The trace plus i times its Hilbert transform. Re(this · exp(iφ)) is the trace turned by φ."""
     samples = traces.shape[-1]
-    return np.asarray(signal.hilbert(traces, padded_size(samples))[..., :samples])
+    return np.asarray(scipy.signal.hilbert(traces, padded_size(samples))[..., :samples])
 
 
 def filtered(traces: Array, wavelets: Array) -> Array:
     """Convolve with wavelets that have time zero in their middle."""
-    wavelets = wavelets.reshape((1,) * (traces.ndim - wavelets.ndim) + wavelets.shape)
-    half, whole = wavelets.shape[-1] // 2, signal.fftconvolve(traces, wavelets, axes=-1)
+    half, whole = wavelets.shape[-1] // 2, convolved(traces, wavelets)
     return np.asarray(whole[..., half : half + traces.shape[-1]])
 
 
@@ -52,7 +52,7 @@ class Bank:
     @classmethod
     def of(cls, nodes: Array, response: Callable[[Array], Array], samples: int) -> "Bank":
         """`response` gives (node, frequency) from frequencies in cycles a sample."""
-        return cls(nodes, response(fft.rfftfreq(padded_size(samples))))
+        return cls(nodes, response(scipy.fft.rfftfreq(padded_size(samples))))
 
     def __call__(self, traces: Array, at: Array) -> Array:
         return summed([self], [traces], at)
@@ -62,7 +62,7 @@ def summed(banks: Sequence[Bank], traces: Sequence[Array], at: Array) -> Array:
     """The sum of the outputs of banks that share their nodes, each given its own traces."""
     nodes, samples = banks[0].nodes, traces[0].shape[-1]
     size = padded_size(samples)
-    spectra = [fft.rfft(zero_padded(each, 0, size)) for each in traces]
+    spectra = [scipy.fft.rfft(zero_padded(each, 0, size)) for each in traces]
     result = np.zeros(traces[0].shape, spectra[0].real.dtype)
     place = np.interp(np.nan_to_num(at), nodes, np.arange(nodes.size)).astype(result.dtype)
     for k in range(nodes.size):
@@ -71,7 +71,7 @@ def summed(banks: Sequence[Bank], traces: Sequence[Array], at: Array) -> Array:
             terms = (
                 s * b.responses[k].astype(s.dtype) for s, b in zip(spectra, banks, strict=True)
             )
-            result += weight * fft.irfft(reduce(operator.iadd, terms), size)[..., :samples]
+            result += weight * scipy.fft.irfft(reduce(operator.iadd, terms), size)[..., :samples]
     return result
 
 
@@ -86,8 +86,8 @@ class Continuous:
 
     def __init__(self, traces: Array) -> None:
         samples, size = traces.shape[-1], padded_size(traces.shape[-1])
-        spectra = fft.rfft(np.nan_to_num(traces), size)
-        fine = fft.irfft(spectra, _UPSAMPLING * size) * _UPSAMPLING
+        spectra = scipy.fft.rfft(np.nan_to_num(traces), size)
+        fine = scipy.fft.irfft(spectra, _UPSAMPLING * size) * _UPSAMPLING
         self._end = _UPSAMPLING * (samples - 1) + 1
         self._fine = fine[..., : self._end + 2]
         self._fine[..., self._end :] = 0

@@ -133,7 +133,7 @@ def sum_products(curves: Array, own: int, gather: Array, live: Array, correlatio
 
 @compiled
 def add_evidence(sums: Array, mixing: Array, weight: Array, system: Array) -> None:
-    """Add `weight` Mᵀ [A M b] to `system`, for `sums` [A b] and `mixing` M (term, unknown, time)."""
+    """Add `weight` Mᵀ [A M b] to `system`, for `sums` [A b] and the curves' `mixing` M."""
     terms, unknowns, samples = mixing.shape
     column = np.empty(samples)
     for j in range(unknowns + 1):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from .._arrays import Array
 
@@ -94,7 +94,9 @@ def estimate_noise(
     telling = focus[time] & (modes > 1)
     best = int(np.argmin(cost[:, telling].sum(axis=1)))
     total, weight = (
-        gaussian_filter1d(np.bincount(time, x, samples), _SMOOTHING_S / interval, mode="constant")
+        scipy.ndimage.gaussian_filter1d(
+            np.bincount(time, x, samples), _SMOOTHING_S / interval, mode="constant"
+        )
         for x in (power[best], modes)
     )
     seen = np.flatnonzero(np.bincount(time, minlength=samples))

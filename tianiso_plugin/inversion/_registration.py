@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft, optimize, signal
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from .._arrays import Array, divide
+from .._signals import tukey
 from ._filters import Bank, Continuous, padded_size, summed
 from ._warping import by_sample, evidence, local_correlation, track
 from ._wavelet import independent_samples, mean_frequency
@@ -39,7 +39,7 @@ def _ratio(cross: Array, energy: Array) -> Array:
     def model(terms: Array) -> Array:
         return np.asarray(np.exp(np.clip(powers @ terms, -7, 5)))
 
-    found = optimize.least_squares(
+    found = scipy.optimize.least_squares(
         lambda x: np.r_[weight * (model(x) - seen), 0.003 * x], np.zeros(3)
     )
     return np.asarray(size * model(found.x))
@@ -71,8 +71,8 @@ class Match:
         edges = np.linspace(top, base + 1, count + 2).astype(int)
         size, shaping, passed, covered, gains = padded_size(samples), [], [], [], []
         for a, b in zip(edges, edges[2:], strict=False):
-            taper = signal.windows.tukey(b - a, 0.6)
-            ps, pp = (fft.rfft(traces[:, a:b] * taper, size) for traces in (moved, guide))
+            taper = tukey(b - a, 0.6)
+            ps, pp = (scipy.fft.rfft(traces[:, a:b] * taper, size) for traces in (moved, guide))
             energy = np.sum(abs(pp) ** 2, axis=0)
             ratio = _ratio(np.sum(ps * np.conj(pp), axis=0).real, energy)
             gains.append(np.average(ratio, weights=energy))
@@ -136,7 +136,7 @@ class Warper:
             lag, sd = (by_sample(values, samples, block) for values in (path.mean, path.sd))
             moved = read(number + lag)
         alike = local_correlation(moved, guide, 1, 2 * period)
-        rate = gaussian_filter1d(np.gradient(start), period) if self.reach else 0.0
+        rate = scipy.ndimage.gaussian_filter1d(np.gradient(start), period) if self.reach else 0.0
         place = np.clip(number + lag, 0, samples - 1)
         times = np.interp(place, number, start) + (number + lag - place) * rate
         return Warp(times, sd * rate, alike)

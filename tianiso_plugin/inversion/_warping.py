@@ -7,8 +7,7 @@ were tried, keeps to the bound on its slope, and comes with a standard deviation
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.special import softmax
+import scipy
 
 from .._arrays import Array, divide
 
@@ -28,7 +27,7 @@ def block_centres(samples: int, block: int) -> Array:
 def _smoothed_sums(values: Array, block: int, width: float) -> Array:
     sums = block_sums(values, block) if block > 1 else values
     if sums.ndim > 1:
-        return np.asarray(gaussian_filter1d(sums, width, mode="constant"))
+        return np.asarray(scipy.ndimage.gaussian_filter1d(sums, width, mode="constant"))
     # The same filter, several times faster on one long trace.
     reach = int(4 * width + 0.5)
     taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
@@ -77,7 +76,7 @@ def track(score: Array, lags: Array, steepest: int, doubt: float = 0.0) -> Path:
         posterior, found = _smoothed(likelihood, transition, start / start.sum())
         odds.append(found)
         moments.append([posterior @ lags, posterior @ lags**2])
-    weights = softmax(odds, axis=0)[1:, None, None]
+    weights = scipy.special.softmax(odds, axis=0)[1:, None, None]
     mean, square = np.moveaxis(np.sum(weights * np.array(moments), axis=0), 1, -1)
     return Path(mean, np.sqrt(np.maximum(square - mean**2, 0)))
 

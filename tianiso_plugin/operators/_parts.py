@@ -121,9 +121,10 @@ def map_parts(
     token = tokenize(SimpleNamespace(work=work))
     # As a key of its own, it goes to each worker once, and not with every task.
     shared = dask.delayed(work, name=f"tianiso-{token}", traverse=False)
+    places = ArraySliceDep(tuple(chunks.values()))
     data = dask.array.blockwise(
-        _Work.run, (*dims, *sizes), shared, None, ArraySliceDep(tuple(chunks.values())), tuple(dims),
-        *blocks, new_axes=dict(sizes), meta=np.empty(0, np.float32), align_arrays=False,
+        _Work.run, (*dims, *sizes), shared, None, places, tuple(dims), *blocks,
+        new_axes=dict(sizes), meta=np.empty(0, np.float32), align_arrays=False,
     )  # fmt: skip
     return xr.Variable((*dims, *sizes), data)
 

@@ -1,8 +1,8 @@
 """The PS time of every PP sample, before the data refine it, and the Vp/Vs that it implies."""
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from .._arrays import Array, divide
 from .._errors import InputError, label
@@ -41,7 +41,9 @@ def first_registration(
     base = None
     if well is not None:
         delay = other_time(well, time, "ps") - time
-        base = time + gaussian_filter1d(delay, _SMOOTHING_S / (time[1] - time[0]), mode="nearest")
+        base = time + scipy.ndimage.gaussian_filter1d(
+            delay, _SMOOTHING_S / (time[1] - time[0]), mode="nearest"
+        )
     elif vpvs is not None:
         base = np.cumsum(np.diff(time, prepend=0) * (1 + vpvs) / 2)
     chunks = part_chunks(amplitude)
@@ -128,7 +130,9 @@ def with_vpvs(result: xr.Dataset) -> xr.Dataset:
 
     def interval(times: Array) -> Array:
         rate = np.gradient(times.astype(float), time, axis=-1)
-        return np.asarray(2 * uniform_filter1d(rate, size, mode="nearest") - 1, np.float32)
+        return np.asarray(
+            2 * scipy.ndimage.uniform_filter1d(rate, size, mode="nearest") - 1, np.float32
+        )
 
     found = {
         "vpvs_average": ps_time.data * divide(np.full(time.size, 2.0), time.clip(0)).astype("f4")
