@@ -97,18 +97,15 @@ class Estimator:
         for usual, values, used in zip(self.usual, angles, live, strict=False):
             is_usual &= usual.has_angles(values) & (used == usual.live).all(axis=(1, 2))
         if is_usual.any():
-            self._stack(self._usual_weights, gathers, live, np.flatnonzero(is_usual), planes)
+            self._stack(self._usual_weights, gathers, np.flatnonzero(is_usual), planes)
         for k in np.flatnonzero(~is_usual):
             if self.damping is None:
                 self._fit(curves, gathers, live, k, planes[k])
             else:
                 own = [_Geometry(a[k % len(a)], m[k]) for a, m in zip(angles, live, strict=True)]
-                self._stack(self._weights(own), gathers, live, np.array([k]), planes)
-        planes[:, at.misfit] = (
-            curves[0].misfit(planes, gathers[0], live[0]) if self.misfit else np.nan
-        )
-        empty, times = np.nonzero(~live[0].any(axis=1))
-        planes[empty, :, times] = np.nan
+                self._stack(self._weights(own), gathers, np.array([k]), planes)
+        if self.misfit:
+            planes[:, at.misfit] = curves[0].misfit(planes, gathers[0], live[0])
         return planes.reshape(*positions, -1, samples).swapaxes(-1, -2)
 
     def _used(self, gathers: Array, angles: Array) -> Array:
@@ -154,14 +151,14 @@ class Estimator:
         loops.solve(system)
         planes[at.mean], planes[at.with_error] = system[at.mean, -1], system[at.mean, at.count]
         planes[at.covariance] = system[at.upper]
+        planes[at.misfit] = planes[:, ~live[0][k].any(axis=0)] = np.nan
 
     def _stack(
-        self, weights: tuple[list[Array], Array], gathers: list[Array], live: list[Array],
-        which: Array, planes: Array,
-    ) -> None:  # fmt: skip
+        self, weights: tuple[list[Array], Array], gathers: list[Array], which: Array, planes: Array
+    ) -> None:
         each, planes[which] = weights
-        for own, data, used in zip(each, gathers, live, strict=True):
-            loops.add_weighted(own, self.background.unknowns, data, used, which, planes)
+        for own, data in zip(each, gathers, strict=True):
+            loops.add_weighted(own, self.background.unknowns, data, which, planes)
 
     def _weights(self, geometry: Sequence[_Geometry]) -> tuple[list[Array], Array]:
         """Each wave's weights (trace, unknown, time), and the planes of a gather of zeros."""
@@ -185,7 +182,9 @@ class Estimator:
         planes = np.zeros((at.misfit + 1, len(rows)), np.float32)
         planes[at.covariance] = covariance[:, *at.upper].T
         planes[at.with_error] = covariance[:, :n, n].T
-        return [np.ascontiguousarray(part.T, np.float32) for part in each], planes
+        planes[at.misfit] = planes[:, ~geometry[0].live.any(axis=0)] = np.nan
+        padded = (np.pad(part.T, ((0, -part.shape[-1] % 4), (0, 0), (0, 0))) for part in each)
+        return [np.ascontiguousarray(part, np.float32) for part in padded], planes
 
 
 def unmuted(gathers: Array) -> Array:

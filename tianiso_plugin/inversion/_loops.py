@@ -52,17 +52,26 @@ def mark_live(gathers: Array, live: Array) -> None:
 
 @compiled
 def add_weighted(
-    weights: Array, unknowns: tuple[str, ...], gathers: Array, live: Array, which: Array,
-    planes: Array,
-) -> None:  # fmt: skip
-    """Add the sums across each gather, with `weights` (trace, unknown, time), to its planes."""
-    for x in range(gathers.shape[1]):
+    weights: Array, unknowns: tuple[str, ...], gathers: Array, which: Array, planes: Array
+) -> None:
+    """Add the sums across each gather, with `weights` (trace, unknown, time), to its planes.
+
+    Traces are taken four at a time, which saves stores, so the weights must be padded with zeros.
+    """
+
+    def known(value: np.float32) -> np.float32:
+        return value if abs(value) < np.float32(np.inf) else np.float32(0)
+
+    for x in range(0, len(weights), 4):
+        four, last = weights[x : x + 4], gathers.shape[1] - 1
+        x1, x2, x3 = min(x + 1, last), min(x + 2, last), min(x + 3, last)
         for g in which:
             for t in range(gathers.shape[2]):
-                value = gathers[g, x, t]
-                value = value if live[g, x, t] else np.float32(0)
+                a, b = known(gathers[g, x, t]), known(gathers[g, x1, t])
+                c, d = known(gathers[g, x2, t]), known(gathers[g, x3, t])
                 for k in range(len(unknowns)):
-                    planes[g, k, t] += weights[x, k, t] * value
+                    near = four[0, k, t] * a + four[1, k, t] * b
+                    planes[g, k, t] += near + (four[2, k, t] * c + four[3, k, t] * d)
 
 
 @compiled

@@ -73,22 +73,10 @@ def estimate_noise(
     for count in np.unique(counts[chosen]):
         group = counts[chosen] == count
         picked = chosen[group]
-        # Gathers of one geometry share their matrices, which cost far more than their residuals.
-        rows = sine[picked][live[picked]].reshape(-1, count)
-        _, first, which = np.unique(
-            rows.view(f"V{rows[0].nbytes}")[:, 0], return_index=True, return_inverse=True
-        )
-        basis = _residual_basis(rows[first], mode)
-        residual = data[picked][live[picked]].reshape(-1, 1, count) @ basis[which]
-        products = (residual.transpose(0, 2, 1) * residual).reshape(picked.size, -1)
-        modes[group] = size = basis.shape[-1]
-        lag = np.abs(np.arange(count) - np.arange(count)[:, None])
-        for k, correlation in enumerate(candidates):
-            expected = basis.transpose(0, 2, 1) @ (correlation**lag @ basis)
-            inverse = np.linalg.inv(expected).reshape(first.size, -1)
-            power[k, group] = squares = np.einsum("si,si->s", inverse[which], products).clip(0)
-            # The size of the noise is profiled out of each sample, so loud times do not rule.
-            cost[k, group] = np.linalg.slogdet(expected)[1][which] + size * np.log(squares + 1e-300)
+        values, at = (x[picked][live[picked]].reshape(-1, count) for x in (data, sine))
+        modes[group], power[:, group], spread = _whitened(values, at, mode, candidates)
+        # The size of the noise is profiled out of each sample, so loud times do not rule.
+        cost[:, group] = spread + modes[group] * np.log(power[:, group] + 1e-300)
 
     time = chosen % samples
     telling = focus[time] & (modes > 1)
@@ -102,6 +90,29 @@ def estimate_noise(
     seen = np.flatnonzero(np.bincount(time, minlength=samples))
     variance = np.interp(np.arange(samples), seen, total[seen] / weight[seen])
     return Noise(np.sqrt(variance), float(candidates[best]))
+
+
+def _whitened(data: Array, sine: Array, mode: str, candidates: Array) -> tuple[int, Array, Array]:
+    """The number of modes r of the residual, and rᵀC⁻¹r and log det C by (candidate, sample).
+
+    Samples of one geometry share their matrices, which cost far more than their residuals.
+    """
+    _, first, which = np.unique(
+        sine.view(f"V{sine[0].nbytes}")[:, 0], return_index=True, return_inverse=True
+    )
+    basis = _residual_basis(sine[first], mode).transpose(0, 2, 1).copy()
+    _, size, count = basis.shape
+    lag = np.abs(np.arange(count) - np.arange(count)[:, None])
+    shared = (basis.reshape(-1, count) @ candidates[:, None, None] ** lag).reshape(-1, *basis.shape)
+    root = np.linalg.cholesky(shared @ basis.transpose(0, 2, 1))
+    white = np.einsum("smx,sx->ms", basis[which], data)[:, None].repeat(candidates.size, axis=1)
+    # Forward substitution, for all the samples at once.
+    for i in range(size):
+        for j in range(i):
+            white[i] -= root[:, :, i, j].take(which, axis=1) * white[j]
+        white[i] /= root[:, :, i, i].take(which, axis=1)
+    spread = 2 * np.log(np.diagonal(root, axis1=2, axis2=3)).sum(axis=-1)
+    return size, np.sum(white**2, axis=0), spread[:, which]
 
 
 def _residual_basis(sine: Array, mode: str) -> Array:
