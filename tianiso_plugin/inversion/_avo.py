@@ -10,10 +10,11 @@ import numpy as np
 import scipy
 
 from .._arrays import Array
-from . import _loops as loops
 from ._cubic import cubic_weights
 from ._filters import Bank
 from ._linear import Background
+from ._loops import add_weighted
+from ._normal_equations import sweep
 from ._planes import Planes
 from ._waves import Curves, Wave, as_batch, live_samples, usable_sines, within
 
@@ -28,8 +29,10 @@ class _Geometry:
     live: Array
 
     def has_angles(self, angles: Array) -> Array:
-        # By their bits, so that NaN is equal to NaN.
-        return np.asarray((angles.view(np.int32) == self.angles.view(np.int32)).all(axis=(1, 2)))
+        # By their bits, so that NaN is equal to NaN. Those that differ nearly always do at the end.
+        theirs, ours = angles.view(np.int32), self.angles.view(np.int32)
+        same = np.asarray((theirs[..., -1] == ours[:, -1]).all(axis=1))
+        return same & (theirs == ours).all(axis=(1, 2)) if same.any() else same
 
     @property
     def sines(self) -> Array:
@@ -95,10 +98,12 @@ class Estimator:
 
         is_usual = np.full(len(planes), bool(self.usual))
         for usual, values, used in zip(self.usual, angles, live, strict=False):
-            is_usual &= usual.has_angles(values) & (used == usual.live).all(axis=(1, 2))
+            is_usual &= usual.has_angles(values)
+            if is_usual.any():
+                is_usual &= (used == usual.live).all(axis=(1, 2))
         if is_usual.any():
             self._stack(self._usual_weights, gathers, np.flatnonzero(is_usual), planes)
-        for k in np.flatnonzero(~is_usual):
+        for k in np.flatnonzero(~is_usual).tolist():
             if self.damping is None:
                 self._fit(curves, gathers, live, k, planes[k])
             else:
@@ -116,11 +121,11 @@ class Estimator:
     def curves(self, wave: int, angles: Array) -> Curves:
         if self.usual and self.usual[wave].has_angles(angles).all():
             return self._usual_curves[wave]
-        return self.waves[wave].curves(angles)
+        return Curves(self.waves[wave], angles)
 
     @cached_property
     def _usual_curves(self) -> list[Curves]:
-        return [w.curves(u.angles[None]) for w, u in zip(self.waves, self.usual, strict=False)]
+        return [Curves(w, u.angles[None]) for w, u in zip(self.waves, self.usual, strict=False)]
 
     @cached_property
     def _usual_weights(self) -> tuple[list[Array], Array]:
@@ -142,15 +147,11 @@ class Estimator:
     ) -> None:
         """Fill in the planes (plane, time) of gather `k`, from its normal equations."""
         system, at = self._without_data.copy(), self.planes
-        for w, wave in enumerate(self.waves):
-            own = k % curves[w].values.shape[1]
-            sums = loops.sum_products(
-                curves[w].values, own, gathers[w][k], live[w][k], wave.noise.correlation
-            )
-            loops.add_evidence(sums, curves[w].mixing, 1 / wave.noise.sd**2, system)
-        loops.solve(system)
-        planes[at.mean], planes[at.with_error] = system[at.mean, -1], system[at.mean, at.count]
-        planes[at.covariance] = system[at.upper]
+        for wave, data, used in zip(curves, gathers, live, strict=True):
+            wave.add_evidence(data, used, k, system)
+        sweep(system)
+        planes[at.mean], planes[at.with_error] = system[at.mean, -1], -system[at.mean, at.count]
+        planes[at.covariance] = -system[at.upper]
         planes[at.misfit] = planes[:, ~live[0][k].any(axis=0)] = np.nan
 
     def _stack(
@@ -158,7 +159,7 @@ class Estimator:
     ) -> None:
         each, planes[which] = weights
         for own, data in zip(each, gathers, strict=True):
-            loops.add_weighted(own, self.background.unknowns, data, which, planes)
+            add_weighted(own, self.background.unknowns, data, which, planes)
 
     def _weights(self, geometry: Sequence[_Geometry]) -> tuple[list[Array], Array]:
         """Each wave's weights (trace, unknown, time), and the planes of a gather of zeros."""

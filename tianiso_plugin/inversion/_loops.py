@@ -10,9 +10,6 @@ import numpy as np
 from .._arrays import Array
 from .._compiled import compiled
 
-#: So many times are summed at once, so that their sums stay in the nearest cache.
-_TILE = 256
-
 
 @compiled
 def mark_live(gathers: Array, live: Array) -> None:
@@ -95,83 +92,3 @@ def rms_residual(
         for t in range(samples):
             result[g, t] = np.sqrt(result[g, t] / used[t])
     return result
-
-
-@compiled
-def sum_products(curves: Array, own: int, gather: Array, live: Array, correlation: float) -> Array:
-    """Fᵀ C⁻¹ [F d], by (term, term + 1, time), for one gather d and its `own` of the `curves` F.
-
-    C is the noise's correlation. That noise is a Markov chain across the gather, so it is made
-    white by taking from each live trace what the live one before it predicts.
-    """
-    terms, _, traces, samples = curves.shape
-    sums, before = np.zeros((terms, terms + 1, samples)), np.zeros((terms + 1, samples), np.float32)
-    white, link = np.empty((terms + 1, samples)), np.zeros(samples, np.float32)
-    gain = np.empty(samples, np.float32)
-    step, zero, one = np.float32(correlation), np.float32(0), np.float32(1)
-    for first in range(0, samples, _TILE):
-        # Unsigned, because an index that might be negative is checked at every step.
-        times = range(np.uint64(first), np.uint64(min(first + _TILE, samples)))
-        for x in range(traces):
-            is_used = False
-            for t in times:
-                is_used |= live[x, t]
-            if is_used:
-                for t in times:
-                    gain[t] = np.float32(live[x, t]) / np.sqrt(one - link[t] * link[t])
-                for i in range(terms + 1):
-                    values = curves[i, own] if i < terms else gather
-                    for t in times:
-                        value, last = values[x, t], before[i, t]
-                        before[i, t] = value = value if live[x, t] else last
-                        white[i, t] = (value - link[t] * last) * gain[t]
-                for i in range(terms):
-                    for j in range(i, terms + 1):
-                        for t in times:
-                            sums[i, j, t] += white[i, t] * white[j, t]
-            for t in times:
-                # What is too small to matter would become a denormal number, which is slow.
-                faded = link[t] * step if link[t] > np.float32(1e-9) else zero
-                link[t] = step if live[x, t] else faded
-    for i in range(terms):
-        for j in range(i):
-            for k in range(samples):
-                sums[i, j, k] = sums[j, i, k]
-    return sums
-
-
-@compiled
-def add_evidence(sums: Array, mixing: Array, weight: Array, system: Array) -> None:
-    """Add `weight` Mᵀ [A M b] to `system`, for `sums` [A b] and the curves' `mixing` M."""
-    terms, unknowns, samples = mixing.shape
-    column = np.empty(samples)
-    for j in range(unknowns + 1):
-        for a in range(terms):
-            for t in range(samples):
-                column[t] = sums[a, terms, t] if j == unknowns else 0.0
-            for b in range(terms if j < unknowns else 0):
-                for t in range(samples):
-                    column[t] += sums[a, b, t] * mixing[b, j, t]
-            for i in range(unknowns):
-                for t in range(samples):
-                    system[i, j, t] += weight[t] * mixing[a, i, t] * column[t]
-
-
-@compiled
-def solve(system: Array) -> None:
-    """Turn [H g], by (row, column, time), into [H⁻¹ H⁻¹g]. H is positive definite."""
-    rows, columns, samples = system.shape
-    factor = np.empty(samples)
-    for k in range(rows):
-        for t in range(samples):
-            factor[t], system[k, k, t] = 1 / system[k, k, t], 1
-        for j in range(columns):
-            for t in range(samples):
-                system[k, j, t] *= factor[t]
-        for i in range(rows):
-            if i != k:
-                for t in range(samples):
-                    factor[t], system[i, k, t] = system[i, k, t], 0
-                for j in range(columns):
-                    for t in range(samples):
-                        system[i, j, t] -= factor[t] * system[k, j, t]

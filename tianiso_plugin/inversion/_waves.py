@@ -11,6 +11,7 @@ from ..physics._reflectivity import SLOPE_POWER
 from ._linear import Background
 from ._loops import mark_live, rms_residual
 from ._noise import Noise
+from ._normal_equations import add_evidence, sum_products, sum_three_terms
 
 
 def as_batch(gathers: Array) -> Array:
@@ -41,17 +42,32 @@ def usable_sines(gather: Array, angle: Array, angle_range: tuple[float, float]) 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """A wave's rows, as `values` (term, gather, trace, time) times `mixing` (term, unknown, time).
+    """A wave's rows at `angles`: `values` (term, gather, trace, time) times the wave's `mixing`.
 
-    One gather of values may stand for all.
+    The angles are float32 degrees, and one gather of them may stand for all.
     """
 
-    values: Array
-    mixing: Array
+    wave: "Wave"
+    angles: Array
+
+    @cached_property
+    def values(self) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore"):  # Grazing rays are never used.
+            return self.wave.terms(np.sin(self.angles * np.float32(np.pi / 180)))
+
+    def add_evidence(self, gathers: Array, live: Array, k: int, system: Array) -> None:
+        """Add what gather `k` tells to the normal equations `system`."""
+        wave, own = self.wave, k % len(self.angles)
+        data = gathers[k], live[k], wave.noise.correlation
+        if wave.has_three_terms:
+            sums = sum_three_terms(self.angles[own], *data)
+        else:
+            sums = sum_products(self.values, own, *data)
+        add_evidence(sums, wave.mixing, wave.is_mixed, 1 / wave.noise.sd**2, system)
 
     def _sizes(self, planes: Array) -> Array:
         """The size of each term, for the means in `planes` (gather, plane, time)."""
-        unknowns = enumerate(self.mixing[:, :-2].swapaxes(0, 1).astype(np.float32, order="C"))
+        unknowns = enumerate(self.wave.mixing[:, :-2].swapaxes(0, 1).astype(np.float32, order="C"))
         return np.asarray(sum(mixing * planes[:, None, k] for k, mixing in unknowns), order="C")
 
     def predicted(self, planes: Array) -> Array:
@@ -85,11 +101,11 @@ class Wave:
         return np.nan_to_num(rows)
 
     @property
-    def _has_three_terms(self) -> bool:
+    def has_three_terms(self) -> bool:
         return self.mode == "pp" and self.background.thomsen is None
 
-    def _values(self, sine: Array) -> Array:
-        if self._has_three_terms:
+    def terms(self, sine: Array) -> Array:
+        if self.has_three_terms:
             values = np.empty((3, *sine.shape), sine.dtype)
             values[0], square = 1, np.square(sine, out=values[1])
             np.divide(square * square, 1 - square, out=values[2])
@@ -98,18 +114,18 @@ class Wave:
         return np.array([*rows, sine ** SLOPE_POWER[self.mode]], np.float32)
 
     @cached_property
-    def _mixing(self) -> Array:
+    def mixing(self) -> Array:
+        """Each row as a sum of the `terms`, by (term, unknown, time)."""
         samples, n = len(self.error), len(self.background.unknowns)
-        if self._has_three_terms:
+        if self.has_three_terms:
             # Every row is A + B sin² + C sin² tan², so three angles tell what it is made of.
             sine = np.array([0, 0.4, 0.7])
             rows = self.rows(np.repeat(sine[:, None], samples, axis=1))
-            return np.linalg.solve(self._values(sine).T, rows).transpose(1, 2, 0).copy()
+            return np.linalg.solve(self.terms(sine).T, rows).transpose(1, 2, 0).copy()
         mixing = np.repeat(np.eye(n + 1, n + 2)[..., None], samples, axis=-1)
         mixing[n, n:] = self.error.T
         return mixing
 
-    def curves(self, angles: Array) -> Curves:
-        """For float32 angles (gather, trace, time), in degrees."""
-        with np.errstate(divide="ignore", invalid="ignore"):  # Grazing rays are never used.
-            return Curves(self._values(np.sin(angles * np.float32(np.pi / 180))), self._mixing)
+    @cached_property
+    def is_mixed(self) -> Array:
+        return np.asarray(np.any(abs(self.mixing) > 1e-13, axis=-1))

@@ -16,8 +16,9 @@ from ..inversion._registration import Warper
 from ..inversion._wavelet import mean_frequency
 from ..inversion._well import TimeLogs
 from . import _gathers as layout
+from ._angles import angle_function
 from ._avo_volumes import OUTPUTS, PS_OUTPUTS, VTI_OUTPUTS, lazy_volumes
-from ._background import angle_function, background_vp
+from ._background import background_vp
 from ._calibration import Calibration, calibrate, resolution
 from ._logs import missing_logs, time_logs, without_anisotropy
 from ._ps_calibration import calibrate_ps, ps_angles

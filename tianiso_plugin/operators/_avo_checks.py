@@ -11,7 +11,7 @@ from .._vocabulary import CONTRASTS, VTI_CONTRASTS, attrs
 from ..inversion._avo import corrected, usable_sines
 from ..inversion._linear import Background
 from ..inversion._well import POOR_MATCH, correlation, delayed
-from ._background import gather_angles
+from ._angles import gather_angles
 from ._gathers import gather_dim, in_whole_gathers, map_gathers, position_dims, time_gathers
 from ._logs import time_logs, without_anisotropy
 from ._sites import bins_along, spliced

@@ -13,7 +13,7 @@ from .._vocabulary import AVO_ATTRIBUTES, attrs
 from ..inversion._avo import corrected
 from ..inversion._filters import Bank
 from ..inversion._joint import PS_PLANES
-from ._background import Angles
+from ._angles import Angles
 from ._calibration import Calibration
 from ._gathers import stack_coords
 from ._parts import map_parts, map_planes

@@ -1,9 +1,5 @@
 """The smooth earth in which offsets become angles, and about which reflectivity is linear."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-
 import numpy as np
 import xarray as xr
 
@@ -12,10 +8,8 @@ from .._errors import InputError, label, warn
 from .._vocabulary import attrs
 from ..inversion._background import blend, interval_speed, smooth
 from ..inversion._well import TimeLogs
-from ..physics._rays import incidence, incidence_angles
 from ..physics._rock import LEAST_VPVS, mudrock_vpvs
-from ..physics._vti_reflectivity import scaled_rock
-from ._gathers import gather_dim, position_dims, whole_gather_chunks
+from ._gathers import position_dims, whole_gather_chunks
 from ._logs import time_logs
 from ._well_times import other_time, well_speed, well_vpvs, with_ps_time
 
@@ -175,94 +169,3 @@ def well_background(well: xr.Dataset, time: Array, mode: str) -> xr.DataArray:
 def converted(vp: xr.DataArray, vpvs: Array) -> xr.DataArray:
     """A background in which rays come back up as S waves."""
     return vp.assign_coords(ray_vpvs=("ray_time", vpvs)).assign_attrs(mode="ps")
-
-
-@dataclass(frozen=True, eq=False)
-class _Rays:
-    """Turns offsets (..., trace) and speeds (..., ray time) into angles (..., trace, time)."""
-
-    time: Array
-    samples: int
-    mode: str
-    vpvs: Array | None
-    thomsen: Array | None
-
-    def __call__(self, offsets: Array, speeds: Array) -> Array:
-        positions = np.broadcast_shapes(offsets.shape[:-1], speeds.shape[:-1])
-        offsets = np.broadcast_to(offsets, (*positions, offsets.shape[-1]))
-        angles = np.full((*offsets.shape, self.samples), np.nan, np.float32)
-        # One function of velocity serves the offsets of all the gathers at once.
-        for position in np.ndindex(*speeds.shape[:-1]):
-            if np.isfinite(speeds[position]).all():
-                found = self._angles(speeds[position], offsets[position].ravel())
-                angles[position] = found[:, -self.samples :].reshape(angles[position].shape)
-        return angles
-
-    def _angles(self, speed: Array, offsets: Array) -> Array:
-        if self.vpvs is not None and self.thomsen is not None:
-            rock = scaled_rock(speed, self.vpvs, self.thomsen)
-            return incidence(self.time, rock, offsets, self.mode).phase_angle
-        vs = None if self.vpvs is None else speed / self.vpvs
-        return incidence_angles(self.time, speed, offsets, vs=vs)
-
-
-def _at_all_times(angles: Array, samples: int) -> Array:
-    return np.repeat(angles[..., None].astype(np.float32), samples, axis=-1)
-
-
-@dataclass(frozen=True, eq=False)
-class Angles:
-    """Angles (..., trace, time) as a `function` of the values of `inputs`, which are smaller."""
-
-    function: Callable[..., Array]
-    inputs: list[xr.DataArray]
-
-    def settled(self) -> "Angles":
-        """Worked out now, if they are the same for every gather."""
-        if any(map(position_dims, self.inputs)):
-            return self
-        angles = self.function(*(given.values for given in self.inputs))
-        return Angles(np.asarray, [xr.DataArray(angles, dims=["across", "time"])])
-
-
-def angle_function(
-    amplitude: xr.DataArray, vp: xr.DataArray | None, samples: int | None = None
-) -> Angles:
-    """The P wave's phase angle, in degrees, at the last `samples` times of the background.
-
-    By default those are the times of `amplitude`.
-    """
-    samples = samples or amplitude.sizes["time"]
-    given = amplitude["angle" if "angle" in amplitude.coords else "offset"]
-    values = abs(given.reset_coords(drop=True).astype(float)).transpose(..., gather_dim(amplitude))
-    if given.name == "angle":
-        return Angles(partial(_at_all_times, samples=samples), [values])
-    if vp is None:
-        raise InputError(
-            f"{label(amplitude, 'The seismic')} has offsets, and angles need velocities. Give "
-            "--well, --velocity or --vp-m-s; or --gather-axis angle if the offsets are angles."
-        )
-    vpvs, thomsen = vp["ray_vpvs"].values if "ray_vpvs" in vp.coords else None, None
-    if "ray_epsilon" in vp.coords:
-        thomsen = np.array([vp["ray_epsilon"].values, vp["ray_delta"].values])
-    rays = _Rays(vp["ray_time"].values, samples, vp.attrs.get("mode", "pp"), vpvs, thomsen)
-    return Angles(rays, [values, vp.transpose(..., "ray_time")])
-
-
-def gather_angles(amplitude: xr.DataArray, vp: xr.DataArray | None) -> xr.DataArray:
-    """Those angles, which broadcast against `amplitude`, and are lazy if it is on Dask."""
-    angles = angle_function(amplitude, vp)
-    values, *speeds = angles.inputs
-    if amplitude.chunks and position_dims(values):
-        values = values.chunk({dim: amplitude.chunksizes[dim] for dim in values.dims})
-    found: xr.DataArray = xr.apply_ufunc(
-        angles.function,
-        values,
-        *speeds,
-        input_core_dims=[given.dims[-1:] for given in angles.inputs],
-        output_core_dims=[[values.dims[-1], "time"]],
-        dask="parallelized",
-        output_dtypes=[np.float32],
-        dask_gufunc_kwargs={"output_sizes": {"time": amplitude.sizes["time"]}},
-    )
-    return found

@@ -20,7 +20,8 @@ from ..inversion._registration import stack
 from ..inversion._wavelet import statistical_wavelet
 from ..physics._wavelets import SPIKE
 from . import _gathers as layout
-from ._background import background_vp, gather_angles, well_background
+from ._angles import gather_angles
+from ._background import background_vp, well_background
 from ._logs import time_logs
 from ._sample import with_angles, with_background
 from ._time_depth import timed

@@ -11,7 +11,8 @@ from ..inversion._joint import Converter, JointEstimator, predicted_ps
 from ..inversion._registration import Match, stack
 from ..inversion._waves import Wave
 from ..inversion._well import POOR_MATCH
-from ._background import Angles, angle_function, converted
+from ._angles import Angles, angle_function
+from ._background import converted
 from ._calibration import Calibration, check_calibrated, measured_noise
 from ._gathers import pick_gathers
 from ._sample import Sample

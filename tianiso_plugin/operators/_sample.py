@@ -12,7 +12,8 @@ from ..inversion._filters import Bank
 from ..inversion._linear import Background
 from ..inversion._well import TimeLogs
 from ..physics._contrasts import LEAST_VPVS_FOR_POISSON
-from ._background import background_vpvs, gather_angles
+from ._angles import gather_angles
+from ._background import background_vpvs
 from ._gathers import position_dims, sample_gathers
 from ._sites import Route, bins_along, spliced
 

@@ -12,7 +12,8 @@ from .._vocabulary import attrs
 from ..inversion._avo import usable_sines
 from ..inversion._mover import Mover
 from . import _gathers as layout
-from ._background import background_vpvs, converted, from_datum, gather_angles, well_background
+from ._angles import gather_angles
+from ._background import background_vpvs, converted, from_datum, well_background
 from ._time_depth import timed
 from ._well_times import with_ps_time
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy import signal
 
 from .._arrays import Array, advancing, divide
 from .._errors import InputError, label
@@ -14,7 +14,8 @@ from ..inversion._wavelet import HALF_LENGTH_S, mean_frequency, statistical_wave
 from ..inversion._well import TimeLogs
 from ..physics._reflectivity import SLOPE_POWER
 from ..physics._wavelets import SPIKE, ormsby, ricker
-from ._background import gather_angles, well_background
+from ._angles import gather_angles
+from ._background import well_background
 from ._logs import time_logs
 from ._sites import spliced
 from ._well_times import CLOCKS
@@ -169,7 +170,7 @@ def _formula(kind: str, given: Sequence[float] | None, like: Array, interval: fl
     lag = np.arange(-half, half + 1) * interval
     if kind == "ricker":
         return ricker(lag, given[0])
-    return np.asarray(ormsby(lag, given) * signal.windows.tukey(lag.size, 0.5))
+    return np.asarray(ormsby(lag, given) * scipy.signal.windows.tukey(lag.size, 0.5))
 
 
 def _resampled(table: xr.Dataset, interval: float) -> Array:
