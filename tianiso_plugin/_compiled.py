@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
-_P, _T = ParamSpec("_P"), TypeVar("_T")
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 _LOCK = threading.Lock()
 
 # Division by zero is left to give infinity: the check for it keeps a loop from being vectorised.

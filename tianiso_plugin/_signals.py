@@ -1,4 +1,4 @@
-"""Three small things of scipy.signal, which takes longer to import than a gigabyte to invert."""
+"""Small things of SciPy's that are slow there: scipy.signal takes half a second to import."""
 
 import numpy as np
 import scipy
@@ -25,3 +25,13 @@ def convolved(first: Array, second: Array) -> Array:
     size = scipy.fft.next_fast_len(length, real=True)
     product = scipy.fft.rfft(first, size) * scipy.fft.rfft(second, size)
     return np.asarray(scipy.fft.irfft(product, size)[..., :length])
+
+
+def gaussian(values: Array, width: float) -> Array:
+    """Smooth along the last axis, with zeros beyond the ends. `width` is an SD, in samples."""
+    if values.ndim > 1:
+        return np.asarray(scipy.ndimage.gaussian_filter1d(values, width, mode="constant"))
+    # The same filter, several times faster on one long trace.
+    reach = int(4 * width + 0.5)
+    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+    return np.convolve(values, taps / taps.sum())[reach : reach + values.size]

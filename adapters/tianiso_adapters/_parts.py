@@ -14,7 +14,8 @@ from typing import Protocol
 import dask
 import dask.array
 import numpy as np
-from dask.base import tokenize
+from dask.base import compute, tokenize
+from dask.delayed import delayed
 from dask.layers import ArraySliceDep
 
 from tianiso_plugin import InputError
@@ -92,7 +93,7 @@ def store(volumes: Sequence[dask.array.Array], targets: Sequence[Target], folder
         group = [k for k, volume in enumerate(volumes) if volume.chunks == chunks]
         writer = _Writer([targets[k] for k in group], folder / str(number))
         # The headers go to each worker once, and not with every task.
-        shared, axes = dask.delayed(writer, traverse=False), tuple(range(len(chunks)))
+        shared, axes = delayed(writer, traverse=False), tuple(range(len(chunks)))
         # Dask fuses blockwise steps, so that one task reads, inverts and writes a part.
         written = dask.array.blockwise(
             _Writer.write, axes, shared, None, ArraySliceDep(chunks), axes,
@@ -102,9 +103,9 @@ def store(volumes: Sequence[dask.array.Array], targets: Sequence[Target], folder
         places = dask.array.core.slices_from_chunks(chunks)
         tasks += list(written.to_delayed().flat)
         checks += [
-            writer.receipt(place).exists() and dask.delayed(_Writer.is_stored)(shared, place)
+            writer.receipt(place).exists() and delayed(_Writer.is_stored)(shared, place)
             for place in places
         ]
-    stored = dask.compute(*checks)
+    stored = compute(*checks)
     missing = [task for task, is_stored in zip(tasks, stored, strict=True) if not is_stored]
-    dask.compute(*missing)
+    compute(*missing)

@@ -44,7 +44,8 @@ class _Target:
 def _portable(dataset: xr.Dataset) -> xr.Dataset:
     """In even chunks, as Zarr needs, and without the lazy coordinates that only repeat inputs."""
     dataset = dataset.drop_vars([name for name, c in dataset.coords.items() if c.chunks])
-    return dataset.chunk({dim: max(sizes) for dim, sizes in dataset.chunksizes.items()})
+    chunks = {dim: max(sizes) for dim, sizes in dataset.chunksizes.items()}
+    return dataset.assign({name: v.variable.chunk(chunks) for name, v in dataset.items()})
 
 
 def store_zarr(dataset: xr.Dataset, path: Path) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from .._arrays import Array
+from .._compiled import compiled
 from .._signals import convolved
 
 _UPSAMPLING = 8
@@ -75,10 +76,22 @@ def summed(banks: Sequence[Bank], traces: Sequence[Array], at: Array) -> Array:
     return result
 
 
+@compiled
+def _copy_known(traces: Array, padded: Array, before: int) -> None:
+    for k in range(len(traces)):
+        row = padded[k, before:]
+        for t in range(traces.shape[1]):
+            value = traces[k, t]
+            row[t] = value if np.isfinite(value) else 0
+
+
 def zero_padded(traces: Array, before: int, size: int) -> Array:
-    padded = np.zeros((*traces.shape[:-1], size), np.result_type(traces, np.float32))
-    np.copyto(padded[..., before : before + traces.shape[-1]], traces, where=np.isfinite(traces))
-    return padded
+    """Traces of `size` samples that start with `before` zeros. What is missing is zero too."""
+    rows = np.require(traces, np.result_type(traces, "f4"), ["C", "W"]).reshape(
+        -1, traces.shape[-1]
+    )
+    _copy_known(rows, padded := np.zeros((len(rows), size), rows.dtype), before)
+    return padded.reshape(*traces.shape[:-1], size)
 
 
 class Continuous:

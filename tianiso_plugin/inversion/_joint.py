@@ -10,8 +10,9 @@ from .._arrays import Array
 from ._avo import Estimator, corrected
 from ._filters import Bank
 from ._linear import Background
+from ._loops import stack_both
 from ._mover import Mover
-from ._registration import Match, Warp, Warper, stack
+from ._registration import Match, Warp, Warper
 from ._waves import as_batch, within
 
 #: The planes that come after those of `Estimator.invert`.
@@ -52,11 +53,9 @@ class Converter:
             gather = corrected(gather, angles[:, nearest], self.correction)
         move = Mover(gather, self.ps_time, np.median(np.diff(start)) / step)
         moved, unwanted = move(start), ~within(angles, self.angle_range)
-        used = np.isfinite(moved + predicted) & ~unwanted
-        trace = self.sign * stack(moved, used)
-        warp = self.warper(
-            self.match(trace) if self.match else trace, stack(predicted, used), start
-        )
+        trace, guide = stack_both(moved, np.require(predicted, "f4", ["C", "W"]), unwanted)
+        trace *= self.sign
+        warp = self.warper(self.match(trace) if self.match else trace, guide, start)
         if self.warper.reach:
             moved = move(warp.times)
         moved *= self.sign
@@ -103,7 +102,7 @@ class JointEstimator:
         planes = both.invert([pp, moved], [pp_angles, ps_angles], {1: curves}).swapaxes(1, 2)
 
         live = np.isfinite(moved)
-        weight = live.any(axis=1).astype(np.float32)
+        weight = np.asarray(live.any(axis=1), np.float32)
         if both.damping is None:
             # An error in the registration turns PS's phase, so what it adds is partly false.
             turn = 2 * np.pi / converter.warper.period * warps[..., 1] / np.gradient(start, axis=-1)

@@ -92,3 +92,20 @@ def rms_residual(
         for t in range(samples):
             result[g, t] = np.sqrt(result[g, t] / used[t])
     return result
+
+
+@compiled
+def stack_both(first: Array, second: Array, unwanted: Array) -> Array:
+    """The means of two gathers (trace, time) over the samples that both have; zero if none."""
+    sums = np.zeros((3, first.shape[1]))
+    for x in range(first.shape[0]):
+        for t in range(first.shape[1]):
+            a, b = first[x, t], second[x, t]
+            is_used = np.isfinite(a + b) & ~unwanted[x, t]
+            sums[0, t] += a if is_used else 0
+            sums[1, t] += b if is_used else 0
+            sums[2, t] += is_used
+    for t in range(first.shape[1]):
+        for k in range(2):
+            sums[k, t] /= max(sums[2, t], 1)
+    return sums[:2]

@@ -42,8 +42,12 @@ def _read(padded: Array, live: Array, sincs: Array, index: Array) -> Array:
             total = np.float32(np.nan)
             if inside and live[x, nearest]:
                 total = np.float32(0)
-                for j in range(np.uint64(taps.size)):
-                    total += taps[j] * padded[x, whole + j]
+                for first in range(0, taps.size, _TAPS):
+                    # A loop of a fixed length is unrolled.
+                    for j in range(_TAPS):
+                        total += (
+                            taps[np.uint64(first + j)] * padded[x, whole + np.uint64(first + j)]
+                        )
             result[x, t] = total
     return result
 

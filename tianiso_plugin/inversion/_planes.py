@@ -18,7 +18,7 @@ def _mixed(planes: Array, weights: Array) -> Array:
     """Σ planes · weights over the last axis, a plane at a time, as they lie in memory."""
     used = [k for k in range(weights.shape[-1]) if weights[..., k].any()] or [0]
     terms = (planes[..., k] * weights[..., k].astype(planes.dtype) for k in used)
-    return reduce(operator.iadd, terms)
+    return np.asarray(reduce(operator.iadd, terms))
 
 
 @dataclass(frozen=True, eq=False)

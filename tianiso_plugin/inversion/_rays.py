@@ -1,6 +1,7 @@
 """Offsets turned into angles, quickly enough to do it for every gather of a survey."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,10 @@ from .._compiled import compiled
 from ..physics._rays import incidence, incidence_angles
 from ..physics._vti_reflectivity import scaled_rock
 
-_TABLED_OFFSETS = 512
+_TABLED_OFFSETS = 768
+
+#: Through smooth speeds, PP rays are traced to times so far apart, but for the shallow ones.
+_COARSE_S, _SHALLOW_S = 0.008, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +25,7 @@ class Rays:
     mode: str
     vpvs: Array | None
     thomsen: Array | None
+    is_smooth: bool = False
 
     def __call__(self, offsets: Array, speeds: Array) -> Array:
         positions = np.broadcast_shapes(offsets.shape[:-1], speeds.shape[:-1])
@@ -37,8 +42,30 @@ class Rays:
         if self.vpvs is not None and self.thomsen is not None:
             rock = scaled_rock(speed, self.vpvs, self.thomsen)
             return incidence(self.time, rock, offsets, self.mode).phase_angle
-        vs = None if self.vpvs is None else speed / self.vpvs
-        return incidence_angles(self.time, speed, offsets, vs=vs)
+        if self.vpvs is not None or not self.is_smooth:
+            vs = None if self.vpvs is None else speed / self.vpvs
+            return incidence_angles(self.time, speed, offsets, vs=vs)
+        traced, places = self._coarse
+        return _along_rows(incidence_angles(self.time[traced], speed[traced], offsets), *places)
+
+    @cached_property
+    def _coarse(self) -> tuple[Array, tuple[Array, Array]]:
+        """The samples to trace rays to, and each sample's place among those, whole and fraction."""
+        number = np.arange(self.time.size)
+        step = max(int(_COARSE_S / (self.time[1] - self.time[0]) + 1e-6), 1)
+        is_traced = (number % step == 0) | (self.time < _SHALLOW_S) | (number == number[-1])
+        rest, whole = np.modf(np.interp(number, number[is_traced], np.arange(is_traced.sum())))
+        return number[is_traced], (whole.astype(np.uint32), rest.astype(np.float32))
+
+
+@compiled
+def _along_rows(values: Array, whole: Array, rest: Array) -> Array:
+    result, last = np.empty((len(values), whole.size), np.float32), np.uint32(values.shape[1] - 1)
+    for k in range(len(values)):
+        for t in range(whole.size):
+            here, after = values[k, whole[t]], values[k, min(whole[t] + np.uint32(1), last)]
+            result[k, t] = here + rest[t] * (after - here)
+    return result
 
 
 @compiled

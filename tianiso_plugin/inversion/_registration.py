@@ -25,8 +25,7 @@ _FAINTEST = 0.15
 
 def stack(gather: Array, used: Array) -> Array:
     """The mean of the samples that are `used`, and zero where there are none."""
-    count = np.add.reduce(used, axis=-2, dtype=np.int16 if used.shape[-2] < 2**15 else int)
-    return np.asarray(np.where(used, gather, 0).sum(axis=-2) / np.maximum(count, 1), float)
+    return np.nan_to_num(divide(np.where(used, gather, 0).sum(axis=-2), used.sum(axis=-2)))
 
 
 def _ratio(cross: Array, energy: Array) -> Array:

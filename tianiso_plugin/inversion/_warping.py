@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from .._arrays import Array, divide
+from .._signals import gaussian
 
 #: No two traces are taken to be more alike than this, or noise-free ones would rule all else.
 _BEST_CORRELATION = 0.99
@@ -17,6 +18,8 @@ _CHANCES_OF_MOVING = (0.02, 0.5)
 
 
 def block_sums(values: Array, block: int) -> Array:
+    if block == 1:
+        return values
     return np.add.reduceat(values, np.arange(0, values.shape[-1], block), axis=-1)
 
 
@@ -24,20 +27,10 @@ def block_centres(samples: int, block: int) -> Array:
     return block_sums(np.arange(samples, dtype=float), block) / block_sums(np.ones(samples), block)
 
 
-def _smoothed_sums(values: Array, block: int, width: float) -> Array:
-    sums = block_sums(values, block) if block > 1 else values
-    if sums.ndim > 1:
-        return np.asarray(scipy.ndimage.gaussian_filter1d(sums, width, mode="constant"))
-    # The same filter, several times faster on one long trace.
-    reach = int(4 * width + 0.5)
-    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    return np.convolve(sums, taps / taps.sum())[reach : reach + sums.size]
-
-
 def local_correlation(first: Array, second: Array, block: int, width: float) -> Array:
     """The correlation in each block of samples, smoothed by a Gaussian of `width` blocks."""
     products = (first * second, first**2, second**2)
-    cross, a, b = (_smoothed_sums(product, block, width) for product in products)
+    cross, a, b = (gaussian(block_sums(product, block), width) for product in products)
     return np.nan_to_num(divide(cross, np.sqrt(a * b)))
 
 

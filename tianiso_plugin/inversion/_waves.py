@@ -16,7 +16,7 @@ from ._normal_equations import add_evidence, sum_products, sum_three_terms
 
 def as_batch(gathers: Array) -> Array:
     """Gathers (..., trace, time) as the compiled loops take them."""
-    return np.require(gathers, np.float32, "CW").reshape(-1, *gathers.shape[-2:])
+    return np.require(gathers, np.float32, ["C", "W"]).reshape(-1, *gathers.shape[-2:])
 
 
 def live_samples(gathers: Array) -> Array:
@@ -73,7 +73,8 @@ class Curves:
     def predicted(self, planes: Array) -> Array:
         """The gathers of those means."""
         sizes = self._sizes(planes)
-        return reduce(operator.iadd, (v * sizes[:, k, None] for k, v in enumerate(self.values)))
+        terms = (values * sizes[:, k, None] for k, values in enumerate(self.values))
+        return np.asarray(reduce(operator.iadd, terms))
 
     def misfit(self, planes: Array, gathers: Array, live: Array) -> Array:
         terms = (0,) * len(self.values)

@@ -1,7 +1,7 @@
 """The angle of incidence at each sample of gathers, in a background from `background_vp`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -59,6 +59,8 @@ def angle_function(
     if "ray_epsilon" in vp.coords:
         thomsen = np.array([vp["ray_epsilon"].values, vp["ray_delta"].values])
     rays = Rays(vp["ray_time"].values, samples, vp.attrs.get("mode", "pp"), vpvs, thomsen)
+    # A volume of speeds has been smoothed, and needs new rays for every gather.
+    rays = replace(rays, is_smooth=bool(position_dims(vp)))
     return Angles(rays, [values, vp.transpose(..., "ray_time")])
 
 

@@ -15,8 +15,8 @@ from ..inversion._filters import Bank
 from ..inversion._joint import PS_PLANES
 from ._angles import Angles
 from ._calibration import Calibration
-from ._gathers import stack_coords
-from ._parts import map_parts, map_planes
+from ._gathers import position_dims, stack_coords
+from ._parts import map_parts
 from ._ps_times import with_vpvs
 
 OUTPUTS = (*AVO_ATTRIBUTES, *(f"{name}_sd" for name in AVO_ATTRIBUTES), "misfit")
@@ -41,7 +41,7 @@ class _Inversion:
             waves[0] = corrected(waves[0], waves[1], self.correction)
         if self.scale != 1:
             waves[0] = waves[0] / np.float32(self.scale)
-        return self.estimator(*waves, *given).swapaxes(-1, -2)
+        return self.estimator(*waves, *given)
 
 
 def _plane(planes: Array, number: int) -> Array:
@@ -58,13 +58,8 @@ def lazy_volumes(
 ) -> xr.Dataset:
     """Every output, from one pass over `waves`: PP as it was recorded, and PS with its `start`."""
     inputs = [given for gathers, angles in waves for given in (gathers, *angles.inputs)]
-    functions_of = [(angles.function, len(angles.inputs)) for _, angles in waves]
+    finders = [(angles.function, len(angles.inputs)) for _, angles in waves]
     at, others = found.estimator.planes, ("misfit", *(() if start is None else PS_PLANES))
-    planes = map_parts(
-        _Inversion(estimator, functions_of, found.scale, correction),
-        inputs if start is None else [*inputs, start],
-        {"plane": at.misfit + len(others), "time": inputs[0].sizes["time"]},
-    )
 
     # Two traces of one size that correlate at c differ by 2 (1 − c) of their variance.
     mismatch = 0.0 if calibrated or np.isnan(found.match) else 2 * (1 - max(found.match, 0))
@@ -76,9 +71,9 @@ def lazy_volumes(
         )
     for number, name in enumerate(others, at.misfit):
         functions[name] = partial(_plane, number=number)
-    variables = {
-        name: (planes.dims[:-2] + planes.dims[-1:], map_planes(f, planes), attrs(name))
-        for name, f in functions.items()
-    }
+    inversion = _Inversion(estimator, finders, found.scale, correction)
+    volumes = map_parts(inversion, inputs if start is None else [*inputs, start], functions)
+    dims = (*position_dims(inputs[0]), "time")
+    variables = {name: (dims, volume, attrs(name)) for name, volume in volumes.items()}
     result = xr.Dataset(variables, stack_coords(inputs[0]))
     return with_vpvs(result) if "ps_time" in result else result

@@ -15,6 +15,7 @@ import dask.array
 import numpy as np
 import xarray as xr
 from dask.base import tokenize
+from dask.delayed import delayed
 from dask.layers import ArraySliceDep
 from dask.utils import parse_bytes
 
@@ -86,24 +87,28 @@ class _Work:
                     )
                     value = np.broadcast_to(value, (*sizes, *value.shape[len(sizes) :]))
                 values.append(value)
-            found = self.function(*values)
+            # Each plane lies together in memory.
+            found = self.function(*values).swapaxes(-1, -2)
             if result is None:
                 result = np.empty((*shape, *found.shape[len(shape) :]), np.float32)
             result[key] = found
         assert result is not None
-        return result
+        return result.swapaxes(-1, -2)
 
     def _key(self, own: list[str], place: tuple[slice, ...]) -> tuple[slice, ...]:
         return tuple(place[self.dims.index(dim)] for dim in own)
 
 
 def map_parts(
-    function: Callable[..., Array], inputs: Sequence[xr.DataArray], sizes: Mapping[str, int]
-) -> xr.Variable:
-    """As `map_gathers`, for a function of each gather alone. The first input is the gathers.
+    function: Callable[..., Array],
+    inputs: Sequence[xr.DataArray],
+    outputs: Mapping[str, Callable[[Array], Array]],
+) -> dict[str, dask.array.Array]:
+    """Lazy volumes (position..., time), from one pass over gathers, which are the first input.
 
-    An input that is not on Dask is read by the task that needs it. One that has no position is
-    given whole.
+    `function` turns a batch of each input into planes (..., time, plane), and each of `outputs`
+    makes its volume of those. An input that is not on Dask is read by the task that needs it. One
+    that has no position is given whole.
     """
     chunks, dims = part_chunks(inputs[0]), position_dims(inputs[0])
     held: list[tuple[list[str], xr.Variable | None]] = []
@@ -120,22 +125,15 @@ def map_parts(
     # Wrapped, so that it is named by its pickle: xarray would name a variable by reading all of it.
     token = tokenize(SimpleNamespace(work=work))
     # As a key of its own, it goes to each worker once, and not with every task.
-    shared = dask.delayed(work, name=f"tianiso-{token}", traverse=False)
-    places = ArraySliceDep(tuple(chunks.values()))
-    data = dask.array.blockwise(
-        _Work.run, (*dims, *sizes), shared, None, places, tuple(dims), *blocks,
-        new_axes=dict(sizes), meta=np.empty(0, np.float32), align_arrays=False,
+    shared = delayed(work, name=f"tianiso-{token}", traverse=False)
+    places, axes = ArraySliceDep(tuple(chunks.values())), (*dims, "time")
+    meta = np.empty(0, np.float32)
+    # Dask is not told of the axis of planes. It would not fuse steps that drop it.
+    planes = dask.array.blockwise(
+        _Work.run, axes, shared, None, places, tuple(dims), *blocks,
+        new_axes={"time": inputs[0].sizes["time"]}, meta=meta, align_arrays=False,
     )  # fmt: skip
-    return xr.Variable((*dims, *sizes), data)
-
-
-def map_planes(function: Callable[[Array], Array], planes: xr.Variable) -> Any:
-    """A volume from a function of blocks (..., time, plane), of `planes` (..., plane, time)."""
-    dims = tuple(dim for dim in planes.dims if dim != "plane")
-    return dask.array.blockwise(
-        _on_planes, dims, function, None, planes.data, planes.dims, meta=np.empty(0, np.float32)
-    )
-
-
-def _on_planes(function: Callable[[Array], Array], block: Any) -> Array:
-    return function(_only(block).swapaxes(-1, -2))
+    return {
+        name: dask.array.blockwise(output, axes, planes, axes, meta=meta, token=name)
+        for name, output in outputs.items()
+    }

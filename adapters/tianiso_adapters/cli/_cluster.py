@@ -21,10 +21,14 @@ _LOCAL = {None: dask.threaded.get, "threads": dask.threaded.get, "synchronous": 
 @contextmanager
 def scheduler(address: str | None) -> Iterator[None]:
     """Run on the `distributed` scheduler at an address, or on one of Dask's local ones."""
-    if address is None or address in _LOCAL:
-        with dask.config.set(scheduler=_LOCAL[address]):
-            yield
-        return
+    cluster = nullcontext() if address is None or address in _LOCAL else _connected(address)
+    # Leaving this also undoes the setting that a client makes, even if it fails to connect.
+    with dask.config.set(scheduler=_LOCAL.get(address)), cluster:
+        yield
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[None]:
     require("distributed", "--scheduler")
     import distributed
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from io import FileIO
 from pathlib import Path
 
-import dask
 import numpy as np
+from dask.base import compute
+from dask.delayed import delayed
 
 from tianiso_plugin import InputError
 from tianiso_plugin._arrays import Array
@@ -79,8 +80,8 @@ class Layout:
         if count <= step:
             spans = [self._span(words, 0, count)]
         else:
-            scan = dask.delayed(self._span)
-            spans = dask.compute(
+            scan = delayed(self._span)
+            spans = compute(
                 *(scan(words, first, min(step, count - first)) for first in range(0, count, step))
             )
         sizes, found = np.diff(np.r_[0, step:count:step, count]), {}

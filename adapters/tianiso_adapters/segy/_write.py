@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -96,9 +96,11 @@ def _in_file_order(volume: xr.DataArray) -> xr.DataArray:
     if len(position_dims(volume)) + len(inner) != volume.ndim or len(inner) > 2 or not volume.size:
         raise InputError(f"{volume.name}, of size {dict(volume.sizes)}, does not fit in SEG-Y.")
     volume = volume.transpose(*position_dims(volume), *inner)
+    chunks: dict[Hashable, int] = dict.fromkeys(inner, -1)
     if volume.chunks is None:
-        return volume.chunk(whole_gather_chunks(dict(volume.sizes)))
-    return volume.chunk(dict.fromkeys(inner, -1))
+        chunks = whole_gather_chunks(dict(volume.sizes))
+    # The coordinates are left as they are.
+    return volume.copy(deep=False, data=volume.variable.chunk(chunks).data)
 
 
 def _whole(values: Array | float, limit: int, what: str) -> Array:
@@ -209,7 +211,7 @@ class _Target:
     words: dict[str, Array]
 
     def _numbers(self, place: Place) -> Array:
-        return np.ravel_multi_index(tuple(np.mgrid[place[:-1]]), self.shape[:-1]).ravel()
+        return np.ravel(np.ravel_multi_index(tuple(np.mgrid[place[:-1]]), self.shape[:-1]))
 
     def _runs(self, numbers: Array, traces: Array) -> Iterator[tuple[int, memoryview]]:
         """The bytes of the traces that follow each other in the file, and where they start."""
