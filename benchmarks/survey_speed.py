@@ -1,7 +1,7 @@
 """Wall-clock time and peak memory of `tianiso avo`, whole process, beside its peers. For Unix.
 
 The gathers are noise, in the page cache. 224 inlines are 8.4 GB; the temporary folder needs
-2.3 times that, and so does the page cache.
+2.4 times that, and so does the page cache.
 """
 
 import argparse
@@ -74,6 +74,8 @@ def main(folder, inlines, repeats, peer_python):
     row("segyio + NumPy", [sys.executable, PEERS, "segyio", big, output], big, times=1)
     fresh = os.environ | {"NUMBA_CACHE_DIR": str(folder / "compiled")}
     row("tianiso, first run on a machine", avo(big), big, times=1, environment=fresh)
+    everything = [TIANISO, "avo", big, *well, "--calibrated", "-o", output]
+    row("tianiso, all 21 volumes and the report", everything, big, times=1)
     row("tianiso, a tenth", avo(small), small)
     if peer_python:
         command = [peer_python, PEERS, "segysak", small, output]

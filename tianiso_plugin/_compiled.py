@@ -17,7 +17,8 @@ def compiled(loops: Callable[_P, _T], **options: Any) -> Callable[_P, _T]:
     """Run a function as machine code, without the GIL. The code is cached on disk.
 
     Each new type or memory order of an argument is compiled anew, so give C-ordered arrays. A
-    loop is vectorised if it counts from zero along arrays of one dimension.
+    loop is vectorised if it counts from zero along the last axis. Making an array inside adds much
+    to the time of compiling, so the loops that every run needs are given theirs.
     """
 
     @functools.cache

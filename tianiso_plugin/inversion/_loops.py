@@ -12,10 +12,9 @@ from .._compiled import compiled
 
 
 @compiled
-def mark_live(gathers: Array, live: Array) -> None:
-    """See `live_samples`."""
+def mark_live(gathers: Array, live: Array, sound: Array) -> None:
+    """See `live_samples`. `sound` is room for each trace's count of finite samples but zeros."""
     count, traces, samples = gathers.shape
-    sound = np.empty(traces, np.int32)
     for g in range(count):
         for x in range(traces):
             total = np.int32(0)
@@ -61,7 +60,7 @@ def add_weighted(
 
     for x in range(0, len(weights), 4):
         four, last = weights[x : x + 4], gathers.shape[1] - 1
-        x1, x2, x3 = min(x + 1, last), min(x + 2, last), min(x + 3, last)
+        x1, x2, x3 = x + (x < last), x + 2 * (x + 1 < last), x + 3 * (x + 2 < last)
         for g in which:
             for t in range(gathers.shape[2]):
                 a, b = known(gathers[g, x, t]), known(gathers[g, x1, t])

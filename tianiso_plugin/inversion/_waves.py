@@ -26,7 +26,7 @@ def live_samples(gathers: Array) -> Array:
     zero is a zero crossing, and zeros inside every trace at once are a quiet interval.
     """
     batch = as_batch(gathers)
-    mark_live(batch, live := np.empty(batch.shape, bool))
+    mark_live(batch, live := np.empty(batch.shape, bool), np.empty(batch.shape[1], np.int32))
     return live.reshape(gathers.shape)
 
 

@@ -26,53 +26,51 @@ def _layers(values: Array) -> Array:
 
 
 @compiled
-def _isotropic_reach(path: Array, legs: Array, slowness: Array, counts: Array) -> Array:
-    """The offset of each ray, by (time, ray), through layers of the speeds `legs` (leg, time)."""
-    reach, total = np.zeros((path.size, _RAYS), np.float32), np.zeros(_RAYS)
-    one, steepest = np.float32(1), np.float32(1 - _TINY)
-    for k in range(path.size):
-        for leg in range(legs.shape[0]):
-            speed, length = np.float32(legs[leg, k]), np.float32(path[k] / legs.shape[0])
-            for j in range(-(-counts[k] // _LANES) * _LANES):
-                sine = min(speed * np.float32(slowness[j]), steepest)
-                total[j] += length * sine / np.sqrt((one - sine) * (one + sine))
-                reach[k, j] = total[j]
-    return reach
+def _add_legs(
+    paths: Array, speeds: Array, slowness: Array, counts: Array, total: Array, reach: Array
+) -> None:
+    """Fill the offsets `reach` (time, ray), for the layers' `paths` and `speeds` (leg, time)."""
+    one = np.float32(1)
+    for k in range(paths.size):
+        padded = -(-counts[k] // _LANES) * _LANES
+        for leg in range(len(speeds)):
+            for j in range(padded):
+                sine = speeds[leg, k] * slowness[j]
+                sine = sine if sine < one - _TINY else one - _TINY
+                total[j] += paths[k] * sine / np.sqrt((one - sine) * (one + sine))
+        for j in range(padded):
+            reach[k, j] = total[j]
 
 
 @compiled
-def _aimed(
-    reach: Array, slowness: Array, counts: Array, grazing: Array, vertical: Array, distance: Array
-) -> Array:
-    """The slowness, by (offset, time), of the ray that reaches each `distance`.
+def _aim(
+    reach: Array, slowness: Array, counts: Array, grazing: Array, squares: Array, work: Array,
+    rays: Array, found: Array,
+) -> None:  # fmt: skip
+    """Turn the sines of straight rays in `found` (offset, time) into the true rays' slownesses.
 
-    It is interpolated against the sine of the straight ray's angle. The two are proportional in a
-    uniform earth, and nearly so in any, so that few rays are enough.
+    One is interpolated against the other. The two are proportional in a uniform earth, and nearly
+    so in any, so that few rays are enough. `squares` are those of the vertical paths.
     """
-    found = np.empty((distance.size, vertical.size), np.float32)
-    for i in range(distance.size):
-        for k in range(vertical.size):
-            found[i, k] = distance[i] / np.sqrt(distance[i] ** 2 + vertical[k] ** 2)
-    sines, nodes = np.ones(_RAYS + 1, np.float32), np.zeros(_RAYS + 1, np.float32)
-    slopes, rays = np.empty(_RAYS, np.float32), np.zeros(distance.size, np.uint64)
+    sines, nodes, slopes = work[0], work[1], work[2]
     one = np.uint64(1)  # Unsigned, because an index that might be negative is checked at each use.
-    for k in range(vertical.size):
+    for k in range(squares.size):
         count, padded = np.uint64(counts[k]), -(-counts[k] // _LANES) * _LANES
         for j in range(padded):
-            sines[j] = reach[k, j] / np.sqrt(reach[k, j] ** 2 + vertical[k] ** 2)
+            sines[j] = reach[k, j] / np.sqrt(reach[k, j] * reach[k, j] + squares[k])
             nodes[j] = slowness[j]
         sines[count], nodes[count] = 1, grazing[k]
         for j in range(padded):
-            slopes[j] = (nodes[j + 1] - nodes[j]) / max(sines[j + 1] - sines[j], _TINY)
-        for i in range(distance.size):
+            span = sines[j + 1] - sines[j]
+            slopes[j] = (nodes[j + 1] - nodes[j]) / (span if span > _TINY else _TINY)
+        for i in range(rays.size):
             # The search starts at the ray that was found for the time before.
-            sine, ray = found[i, k], min(rays[i], count - one)
-            while sines[ray] > sine and ray:
+            sine, ray = found[i, k], rays[i]
+            while ray >= count or (sines[ray] > sine and ray >= one):
                 ray -= one
             while sines[ray + one] < sine and ray + one < count:
                 ray += one
             rays[i], found[i, k] = ray, nodes[ray] + slopes[ray] * (sine - sines[ray])
-    return found
 
 
 def _slownesses(
@@ -94,8 +92,12 @@ def _slownesses(
     grazing = 1 / np.maximum.accumulate(across)
     slowness = np.arange(_RAYS) * (grazing[0] / _RAYS)
     counts = np.searchsorted(slowness, grazing)
-    table = reach(path, slowness, counts)
-    found = _aimed(table, slowness, counts, grazing, np.cumsum(path).astype("f4"), distance)
+    squares, distance = np.cumsum(path).astype("f4") ** 2, distance[:, None]
+    with np.errstate(invalid="ignore"):
+        found: Array = distance / np.sqrt(distance**2 + squares)
+    table, rays = reach(path, slowness, counts), np.zeros(distance.size, np.uint64)
+    work = np.ones((3, _RAYS + 1), np.float32)
+    _aim(table, slowness.astype("f4"), counts, grazing, squares, work, rays, found)
     found[:, : np.searchsorted(times, 0, "right")] = np.nan
     return found
 
@@ -114,10 +116,14 @@ def incidence_angles(
     legs = [speed] if vs is None else [speed, np.broadcast_to(np.asarray(vs, float), speed.shape)]
     if not np.all((legs[-1] > 0) & (legs[-1] <= speed)):
         raise InputError("Ray tracing needs a positive speed at every time, and Vs below Vp.")
-    layers = np.array([_layers(leg)[:, 0] for leg in legs])
-    found = _slownesses(
-        time, speed, speed, offset, lambda path, *rays: _isotropic_reach(path, layers, *rays)
-    )
+
+    def reach(path: Array, slowness: Array, counts: Array) -> Array:
+        layers = np.array([_layers(leg)[:, 0] for leg in legs], np.float32)
+        offsets, paths = np.zeros((path.size, _RAYS), np.float32), path.astype("f4") / len(legs)
+        _add_legs(paths, layers, slowness.astype("f4"), counts, np.zeros(_RAYS), offsets)
+        return offsets
+
+    found = _slownesses(time, speed, speed, offset, reach)
     sines = found * speed.astype("f4")
     sines[sines > 1] = 1
     return np.asarray(np.arcsin(sines, out=sines) * np.float32(180 / np.pi))

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from types import MethodType
 from typing import Any
 
 import dask.base
@@ -57,9 +58,10 @@ def progress() -> Any:
         return ProgressBar(minimum=1.0, out=sys.stderr)
     import distributed
 
-    def watched(graph: Any, keys: Any, **options: Any) -> Any:
-        futures = client.get(graph, keys, sync=False, **options)  # type: ignore[union-attr]
+    def watched(client: Any, graph: Any, keys: Any, **options: Any) -> Any:
+        futures = client.get(graph, keys, sync=False, **options)
         distributed.progress(futures)  # type: ignore[no-untyped-call]
-        return client.gather(futures)  # type: ignore[union-attr]
+        return client.gather(futures)
 
-    return dask.config.set(scheduler=watched)
+    # As a method of the client, by which xarray knows to lock a NetCDF file across the cluster.
+    return dask.config.set(scheduler=MethodType(watched, client))

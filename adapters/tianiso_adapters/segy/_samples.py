@@ -41,7 +41,8 @@ def decode_ibm(
             word = stored[j]
             turned = word << 24 | (word & 0xFF00) << 8 | word >> 8 & 0xFF00 | word >> 24
             word = np.uint32(turned) if swapped else word
-            exponent = max(np.int32(2 * (word >> 24 & 0x7F) - 140 + 127), np.int32(0))
+            exponent = np.int32(2 * (word >> 24 & 0x7F) - 140 + 127)
+            exponent = exponent if exponent > 0 else np.int32(0)
             root = np.uint32(exponent << 23).view(np.float32)
             signed = np.uint32(exponent << 23 | word & 0x80000000).view(np.float32)
             values[j] = np.float32(np.int32(word & 0xFFFFFF)) * root * signed

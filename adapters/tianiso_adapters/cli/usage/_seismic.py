@@ -49,6 +49,17 @@ def converted_waves(
 ) -> None: ...
 
 
+def long_runs(
+    scheduler: Annotated[
+        str | None,
+        flag(
+            "A Dask cluster that shares the files, in place of threads.", _LARGE, metavar="ADDRESS"
+        ),
+    ] = None,
+    resume: Annotated[bool, flag("Complete a run that was cut short.", _LARGE, "--resume")] = False,
+) -> None: ...
+
+
 def avo(
     gathers: Annotated[
         list[Path], typer.Argument(help="Flat PP gathers, or several partial stacks, as SEG-Y.")
@@ -110,13 +121,6 @@ def avo(
         str | None, flag("Only these of a 2-D line.", _LARGE, metavar="FROM:TO")
     ] = None,
     time_ms: Annotated[str | None, flag("Only these times.", _LARGE, metavar="FROM:TO")] = None,
-    scheduler: Annotated[
-        str | None,
-        flag(
-            "A Dask cluster that shares the files: threads by default.", _LARGE, metavar="ADDRESS"
-        ),
-    ] = None,
-    resume: Annotated[bool, flag("Complete a run that was cut short.", _LARGE, "--resume")] = False,
 ) -> None:
     """Invert PP gathers, and PS, to volumes of elastic contrasts and their standard deviations."""
 
