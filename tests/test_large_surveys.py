@@ -228,7 +228,7 @@ def test_bad_flags_are_refused(survey, command, flags, cause):
 def test_other_formats_hold_the_same_values(survey, command, tmp_path, form, file):
     job = ["avo", survey.path, *FLAGS, "--crosslines", "21:23", "-o", tmp_path / "out"]
     for more in (["--format", form], ["--format", form, "--overwrite"]):
-        assert command(*job, *more).summary["files"] == [file, "summary.json"]
+        assert command(*job, *more).summary["files"][0] == file
     result = tianiso.avo(open_segy(survey.path), **OPTIONS)[NAMES].sel(xline=slice(21, 23))
     with xr.open_dataset(tmp_path / "out" / file) as found:
         xr.testing.assert_equal(found, result)

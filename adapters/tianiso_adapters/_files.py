@@ -18,6 +18,8 @@ PathLike = str | os.PathLike[str]
 #: The ending of the file that says that a part of a volume is written.
 RECEIPT = ".done"
 
+_HIDDEN = ".tianiso-partial-"
+
 
 def expanded(path: PathLike) -> Path:
     """With ~ as the home folder. Path.expanduser would fail on a name such as ~old.las."""
@@ -75,7 +77,7 @@ def _scratch(folder: Path, name: str) -> Path:
     """The hidden folder for a result: the same from run to run, and on the result's disk."""
     homes = [path for path in (folder.resolve(), *folder.resolve().parents) if path.exists()]
     paths = [
-        home / f".tianiso-partial-{hashlib.sha256(bytes(rest / name)).hexdigest()[:12]}"
+        home / (_HIDDEN + hashlib.sha256(bytes(rest / name)).hexdigest()[:12])
         for home in homes
         for rest in [folder.resolve().relative_to(home)]
     ]
@@ -133,7 +135,9 @@ def staged(
                 _publish(stage, folder, names)
             except BaseException as error:
                 keep = can_resume(stage) and (resumed or not isinstance(error, InputError))
-                if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+                is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+                # Inside a command's own stage, it is for that to say what is kept.
+                if is_full and not folder.parent.name.startswith(_HIDDEN):
                     way = "run again with --resume" if keep else "run again"
                     raise OSError(f"The disk of {folder} is full. Make room, and {way}.") from error
                 raise

@@ -16,7 +16,7 @@ from tianiso_plugin import InputError, __version__
 from .._files import can_resume, is_among, journal, remove, staged
 from .._stores import STORES, require, store_netcdf, store_zarr
 from ..report._page import Section, render
-from ..segy._write import store_segy
+from ..segy._write import segy_files, store_segy
 from ._cluster import progress, scheduler
 from ._repeat import RUN_FILE
 
@@ -47,7 +47,7 @@ class Results:
 
 def volume_files(names: Sequence[str], form: str) -> list[str]:
     if form == "segy":
-        return [f"{name}.sgy" for name in names]
+        return segy_files(names)
     if form not in STORES:
         raise InputError(f"--format must be segy, {' or '.join(STORES)}, not {form!r}.")
     package, ending = STORES[form]

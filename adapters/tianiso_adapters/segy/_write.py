@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,6 +41,12 @@ def seismic_variables(dataset: xr.Dataset) -> list[str]:
     return [str(name) for name, v in dataset.data_vars.items() if {"time", "depth"} & set(v.dims)]
 
 
+def segy_files(names: Sequence[str]) -> list[str]:
+    if odd := [name for name in names if not re.fullmatch(r"\w[\w.-]*", name)]:
+        raise InputError(f"The variable {odd[0]!r} cannot be the name of a file. Rename it.")
+    return [f"{name}.sgy" for name in names]
+
+
 def write_segy(
     dataset: xr.Dataset, path: PathLike, *, overwrite: bool = False, resume: bool = False
 ) -> list[Path]:
@@ -55,10 +61,8 @@ def write_segy(
                 f"one, as in dataset[[{names[0]!r}]]."
             )
         folder, files = path.parent, [path.name]
-    elif odd := [name for name in names if not re.fullmatch(r"\w[\w.-]*", name)]:
-        raise InputError(f"The variable {odd[0]!r} cannot be the name of a file. Rename it.")
     else:
-        folder, files = path, [f"{name}.sgy" for name in names]
+        folder, files = path, segy_files(names)
 
     with staged(folder, files, source_files(dataset), overwrite, resume) as stage:
         store_segy(dataset, dict(zip(names, files, strict=True)), stage)
