@@ -143,7 +143,7 @@ cli.main()
 @pytest.mark.parametrize("form", ["segy", "zarr"])
 def test_a_full_disk_is_resumed_and_lost_data_are_redone(survey, command, tmp_path, writes, form):
     job = ["avo", survey.path, *FLAGS, "-o", tmp_path / "out", "--scheduler", "synchronous"]
-    job, writes.fails_at = [*job, "--format", form], 4
+    job, writes.fails_at = [*job, "--volume-format", form], 4
     assert command(*job).refused("is full. Make room, and run again with --resume")
     writes.fails_at = np.inf
     for path in [*tmp_path.rglob("misfit.sgy.partial"), *tmp_path.rglob("misfit/c/*/*/*")]:
@@ -216,7 +216,7 @@ def test_a_sub_volume_is_a_piece_of_the_whole(survey, command, writes):
         (["--time-ms", "1.0:1.2"], "too little"),
         (["--crosslines", "22:21"], "rising range"),
         (["--cdps", "1:2"], "no dimension cdp"),
-        (["--format", "hdf"], "segy, zarr or netcdf"),
+        (["--volume-format", "hdf"], "segy, zarr or netcdf"),
         (["--scheduler", "nonsense://127.0.0.1"], "No Dask scheduler"),
     ],
 )
@@ -227,7 +227,7 @@ def test_bad_flags_are_refused(survey, command, flags, cause):
 @pytest.mark.parametrize(("form", "file"), [("zarr", "volumes.zarr"), ("netcdf", "volumes.nc")])
 def test_other_formats_hold_the_same_values(survey, command, tmp_path, form, file):
     job = ["avo", survey.path, *FLAGS, "--crosslines", "21:23", "-o", tmp_path / "out"]
-    for more in (["--format", form], ["--format", form, "--overwrite"]):
+    for more in (["--volume-format", form], ["--volume-format", form, "--overwrite"]):
         assert command(*job, *more).summary["files"][0] == file
     result = tianiso.avo(open_segy(survey.path), **OPTIONS)[NAMES].sel(xline=slice(21, 23))
     with xr.open_dataset(tmp_path / "out" / file) as found:

@@ -67,7 +67,10 @@ class Estimator:
         angles = [
             as_batch(np.broadcast_to(a, g.shape)) for a, g in zip(angles, gathers, strict=True)
         ]
-        pairs = [(a, self._used(as_batch(g), a)) for g, a in zip(gathers, angles, strict=True)]
+        pairs = [
+            (a, live_samples(as_batch(g)) & self._wanted(a))
+            for g, a in zip(gathers, angles, strict=True)
+        ]
         keys = [b"".join(v[k].tobytes() for p in pairs for v in p) for k in range(len(angles[0]))]
         k = keys.index(Counter(keys).most_common(1)[0][0])
         return self.using(usual=tuple(_Geometry(a[k].copy(), live[k].copy()) for a, live in pairs))
@@ -91,16 +94,19 @@ class Estimator:
         """
         *positions, _, samples = gathers[0].shape
         gathers, angles = list(map(as_batch, gathers)), list(map(as_batch, angles))
-        live = list(map(self._used, gathers, angles))
         curves = [known.get(k) or self.curves(k, values) for k, values in enumerate(angles)]
+        live = [live_samples(data) for data in gathers]
         at = self.planes
         planes = np.empty((len(gathers[0]), at.misfit + 1, samples), np.float32)
 
         is_usual = np.full(len(planes), bool(self.usual))
-        for usual, values, used in zip(self.usual, angles, live, strict=False):
-            is_usual &= usual.has_angles(values)
+        for k, (wave, used) in enumerate(zip(curves, live, strict=True)):
+            has_usual_angles = bool(self.usual) and wave is self._usual_curves[k]
+            used &= self._usual_wanted[k] if has_usual_angles else self._wanted(wave.angles)
+            if is_usual.any() and not has_usual_angles:
+                is_usual &= self.usual[k].has_angles(wave.angles)
             if is_usual.any():
-                is_usual &= (used == usual.live).all(axis=(1, 2))
+                is_usual &= (used == self.usual[k].live).all(axis=(1, 2))
         if is_usual.any():
             self._stack(self._usual_weights, gathers, np.flatnonzero(is_usual), planes)
         for k in np.flatnonzero(~is_usual).tolist():
@@ -113,10 +119,12 @@ class Estimator:
             planes[:, at.misfit] = curves[0].misfit(planes, gathers[0], live[0])
         return planes.reshape(*positions, -1, samples).swapaxes(-1, -2)
 
-    def _used(self, gathers: Array, angles: Array) -> Array:
-        live = live_samples(gathers)
-        live &= within(angles, self.angle_range) & np.isfinite(self.background.vpvs)
-        return live
+    def _wanted(self, angles: Array) -> Array:
+        return within(angles, self.angle_range) & np.isfinite(self.background.vpvs)
+
+    @cached_property
+    def _usual_wanted(self) -> list[Array]:
+        return [self._wanted(usual.angles) for usual in self.usual]
 
     def curves(self, wave: int, angles: Array) -> Curves:
         if self.usual and self.usual[wave].has_angles(angles).all():

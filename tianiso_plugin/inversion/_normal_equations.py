@@ -71,6 +71,13 @@ def sum_three_terms(angles: Array, gather: Array, live: Array, correlation: floa
         tile.fill(0)
         state.fill(0)
         for x in range(traces):
+            is_used = False
+            for t in range(size):
+                is_used |= live[x, start + t]
+            if not is_used:
+                for t in range(size):
+                    state[0, t] = state[0, t] * step if state[0, t] > _WEAKEST else zero
+                continue
             for t in range(size):
                 angle, value, is_live = (
                     angles[x, start + t],

@@ -67,7 +67,7 @@ def calibrate(
         prior = trend_prior(ASSUMED_DVP, background.vpvs)
 
     # Powers are matched, and not waveforms, so that the scale does not depend on a tie.
-    rows = sample.stack(background.rows("pp", sample.sines))
+    rows = sample.stacked_rows()
     linear = np.column_stack([contrasts.get(n, time * np.nan) for n in background.unknowns])
     used = slice(1) if sample.at_well else slice(None)
     if prior.logged.any():

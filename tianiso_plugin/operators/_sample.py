@@ -44,8 +44,16 @@ class Sample:
 
     def stack(self, values: Array) -> Array:
         """The mean across each gather of the samples that are kept."""
-        live = np.isfinite(self.sines).reshape(self.sines.shape + (1,) * (values.ndim - 3))
+        live = np.isfinite(self.sines)
         return divide(np.where(live, values, 0.0).sum(axis=1), live.sum(axis=1))
+
+    def stacked_rows(self) -> Array:
+        """The same of the linear form's PP rows, which gathers of one geometry share."""
+        keys, found = [sines.tobytes() for sines in self.sines], {}
+        for key, sines in dict(zip(keys, self.sines, strict=True)).items():
+            count = np.isfinite(sines).sum(axis=0)[:, None]
+            found[key] = divide(np.nansum(self.background.rows("pp", sines), axis=0), count)
+        return np.array([found[key] for key in keys])
 
 
 def with_background(amplitude: xr.DataArray, vp: xr.DataArray | None) -> xr.Dataset:

@@ -46,7 +46,7 @@ def _attributes(flags: Flags, anisotropic: bool) -> list[str]:
 
 
 def data_files(flags: Flags, anisotropic: bool) -> list[str]:
-    volumes = volume_files(_attributes(flags, anisotropic), flags.format)
+    volumes = volume_files(_attributes(flags, anisotropic), flags.volume_format)
     return volumes + (["well.las"] if flags.well else [])
 
 
@@ -95,7 +95,9 @@ def invert(flags: Flags, well: xr.Dataset | None, made: Results) -> xr.Dataset:
     options["misfit"] = not flags.no_report or "misfit" in (flags.attributes or "misfit").lower()
     result = tianiso.avo(gathers, **background, **options)
     inputs.say_anisotropic(result)
-    made.write_volumes(result[_attributes(flags, "ddelta" in result)].sel(region), flags.format)
+    made.write_volumes(
+        result[_attributes(flags, "ddelta" in result)].sel(region), flags.volume_format
+    )
     if well is not None:
         well = tianiso.avo_at_well(tianiso.log_contrasts(well), result)
         well.tianiso.to_las(made.folder / "well.las")

@@ -49,9 +49,9 @@ def volume_files(names: Sequence[str], form: str) -> list[str]:
     if form == "segy":
         return segy_files(names)
     if form not in STORES:
-        raise InputError(f"--format must be segy, {' or '.join(STORES)}, not {form!r}.")
+        raise InputError(f"--volume-format must be segy, {' or '.join(STORES)}, not {form!r}.")
     package, ending = STORES[form]
-    require(package, f"--format {form}")
+    require(package, f"--volume-format {form}")
     return [f"volumes{ending}"]
 
 

@@ -125,7 +125,7 @@ class Layout:
 
     def _fill(self, file: FileIO, first: int, rows: Array) -> Array:
         """Read the traces from `first` on into `rows` of bytes."""
-        file.seek(self.start + first * self.trace_bytes)
+        file.seek(self.start + first * rows.shape[1])
         rest = rows.data.cast("B")
         while rest:
             if not (count := file.readinto(rest)):
@@ -157,14 +157,16 @@ class Layout:
         apart = np.diff(wanted) > 1 + _GAP_BYTES // self.trace_bytes
         breaks = np.flatnonzero(apart | (np.diff((wanted - wanted[0]) // block) > 0)) + 1
         buffer, column = self._buffer(block), self.header_bytes // 4 + levels.start
+        words = buffer.view(np.uint32) if self.format == IBM else None
         swapped = not np.dtype(f"{self.order}u4").isnative
         # What is too large for float32 becomes infinite.
         with FileIO(self.path) as file, np.errstate(over="ignore", invalid="ignore"):
             for a, b in itertools.pairwise([0, *breaks.tolist(), wanted.size]):
-                rows, run = wanted[a:b] - wanted[a], places[a:b]
-                raw = self._fill(file, int(wanted[a]), buffer[: rows[-1] + 1])
-                if self.format == IBM:
-                    decode_ibm(raw.view(np.uint32), rows, column, swapped, result, run)
+                first, run = int(wanted[a]), places[a:b]
+                rows = wanted[a:b] - first
+                raw = self._fill(file, first, buffer[: int(rows[-1]) + 1])
+                if words is not None:
+                    decode_ibm(words, rows, column, swapped, result, run)
                     continue
                 stored = raw.view(self._record)[:, 0]
                 traces = decode(

@@ -110,7 +110,7 @@ def avo(
     velocity: Annotated[
         Path | None, flag("A table or SEG-Y volume of velocities, for the angles.", BACKGROUND)
     ] = None,
-    format: Annotated[
+    volume_format: Annotated[
         str, flag("SEG-Y files, volumes.zarr or volumes.nc.", OUT, metavar="segy|zarr|netcdf")
     ] = "segy",
     inlines: Annotated[str | None, flag("Only these inlines.", _LARGE, metavar="FROM:TO")] = None,
