@@ -194,10 +194,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_volumes(survey, command, t
                 os.kill(os.getpid(), 9)
 
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=2, local_directory=tmp_path, **local) as cluster:
-        with distributed.Client(cluster, set_as_default=False) as client:
-            client.register_plugin(Killer())
+    with (
+        distributed.LocalCluster(n_workers=2, local_directory=tmp_path, **local) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        client.register_plugin(Killer())
         outcome = command("avo", survey.path, *FLAGS, "--scheduler", cluster.scheduler_address)
+        # A cluster can hang if it is closed while a worker is being replaced.
+        client.wait_for_workers(2, timeout=60)
     assert outcome.summary and victim.exists() and is_whole(outcome.folder, survey)
 
 
