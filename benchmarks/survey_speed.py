@@ -17,6 +17,7 @@ import speed_inputs as inputs
 from speed_peers import MIXES
 
 PEERS = Path(__file__).with_name("speed_peers.py")
+TESTS = Path(__file__).absolute().parents[1] / "tests"
 TIANISO = Path(sys.executable).with_name("tianiso")
 
 
@@ -48,10 +49,10 @@ def make(folder, call):
 def main(folder, inlines, repeats, peer_python):
     tenth, output = max(inlines // 10, 1), folder / "out"
     big, small, other, speeds = (folder / f"{n}.sgy" for n in ("big", "small", "other", "speeds"))
-    demo = "from tianiso_adapters._demo import write_survey as write"
-    make(folder, f"{demo}; write(*map(Path, ['demo.sgy', 'well.las', 'shots.csv']))")
+    earth = f"sys.path.append({str(TESTS)!r}); from earth import Earth, write_well"
+    make(folder, f"{earth}; write_well(Path(), Earth.random(2))")
     make(folder, f"gathers(Path('big.sgy'), {inlines}); gathers(Path('small.sgy'), {tenth})")
-    well = ["--well", folder / "well.las", "--checkshots", folder / "shots.csv"]
+    well = ["--well", folder / "logs.las", "--checkshots", folder / "shots.csv"]
     costs = []
 
     def row(title, command, *files, times=repeats, environment=None):
