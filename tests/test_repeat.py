@@ -103,7 +103,8 @@ def test_every_commands_defaults_can_be_written_and_read(usage, tmp_path):
     assert not {"format", "command", "version", "parameters", "repeat"} & set(flags)
     given = {n: flag.default for n, flag in flags.items() if flag.default is not flag.empty}
     (tmp_path / "run.toml").write_bytes(Run(usage.__name__, given, None).toml([]))
-    kept = {n: v for n, v in given.items() if v is not None and n not in ("output", "overwrite")}
+    unrecorded = ("output", "overwrite", "resume")
+    kept = {n: v for n, v in given.items() if v is not None and n not in unrecorded}
     assert read_parameters(tmp_path / "run.toml", usage.__name__, flags) == kept
 
 

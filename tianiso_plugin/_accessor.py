@@ -31,13 +31,17 @@ class Accessor:
         method.__doc__ = function.__doc__
         return method
 
-    def to_segy(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> list[Path]:
+    def to_segy(
+        self, path: str | os.PathLike[str], *, overwrite: bool = False, resume: bool = False
+    ) -> list[Path]:
         """Write seismic variables as SEG-Y, in one pass over the data, and return the files.
 
         A `path` that ends in .sgy or .segy takes a dataset of one variable. Any other is a
-        folder, which gets `<variable>.sgy` for each.
+        folder, which gets `<variable>.sgy` for each. `resume` completes a write of the same
+        dataset that was cut short.
         """
-        written: list[Path] = adapter("to_segy")(self._seismic(), path, overwrite=overwrite)
+        write = adapter("to_segy")
+        written: list[Path] = write(self._seismic(), path, overwrite=overwrite, resume=resume)
         return written
 
     def to_las(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:

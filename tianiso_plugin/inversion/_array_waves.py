@@ -7,7 +7,7 @@ exp(i(kz − ωt)).
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, signal
+import scipy
 
 from .._arrays import Array, divide
 from ._robust import row_median
@@ -31,7 +31,7 @@ class Waves(NamedTuple):
 
 def in_band(samples: int, step: float, band: tuple[float, float]) -> tuple[Array, Array]:
     """The indices of a record's Fourier frequencies that lie in a band, and their values in Hz."""
-    frequency = fft.rfftfreq(samples, step)
+    frequency = scipy.fft.rfftfreq(samples, step)
     index = np.flatnonzero((frequency >= band[0] - 1e-6) & (frequency <= band[1] + 1e-6))
     return index, frequency[index]
 
@@ -42,9 +42,9 @@ def band_spectra(records: Array, step: float, index: Array) -> Array:
     # Hum and road noise would leak into the band through the record's ends. A cosine transform
     # sees no step there, and so can take out what lies below the band.
     kept = np.sin(np.pi / 2 * np.clip(np.arange(traces.shape[-1]) / index[0] - 0.5, 0, 1)) ** 2
-    traces = fft.idct(fft.dct(traces, overwrite_x=True) * kept, overwrite_x=True)
-    traces *= signal.windows.tukey(traces.shape[-1], 2 * _TAPER_S / (step * traces.shape[-1]))
-    return np.asarray(fft.rfft(traces)[..., index].conj().swapaxes(-1, -2))
+    traces = scipy.fft.idct(scipy.fft.dct(traces, overwrite_x=True) * kept, overwrite_x=True)
+    traces *= scipy.signal.windows.tukey(traces.shape[-1], 2 * _TAPER_S / (step * traces.shape[-1]))
+    return np.asarray(scipy.fft.rfft(traces)[..., index].conj().swapaxes(-1, -2))
 
 
 def sounding(spectra: Array) -> Array:

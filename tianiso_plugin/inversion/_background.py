@@ -1,10 +1,10 @@
 """Smooth background speeds against two-way time."""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from .._arrays import Array, divide
+from .._signals import gaussian
 
 #: The standard deviation of the Gaussian that smooths the background: a few seismic periods.
 SMOOTHING_S = 0.05
@@ -14,7 +14,7 @@ def smooth(values: Array, interval: float) -> Array:
     """Smooth along time, over the samples that are not NaN. Those stay NaN."""
     known = np.isfinite(values)
     total, weight = (
-        gaussian_filter1d(x, SMOOTHING_S / interval, mode="constant")
+        gaussian(x, SMOOTHING_S / interval)
         for x in (np.where(known, values, 0.0), known.astype(float))
     )
     return np.where(known, divide(total, weight), np.nan)
@@ -51,7 +51,9 @@ def interval_speed(values: Array, axis: Array, kind: str, time: Array) -> Array:
         return smooth(np.interp(time, axis, speed), interval)
     # v² t is interpolated, not v, since its slope is the square of the interval speed.
     picked = axis > 0
-    integral = PchipInterpolator(np.r_[0, axis[picked]], np.r_[0, (speed**2 * axis)[picked]])
+    integral = scipy.interpolate.PchipInterpolator(
+        np.r_[0, axis[picked]], np.r_[0, (speed**2 * axis)[picked]]
+    )
     inside = np.clip(time, 0, axis[-1])
     squared = smooth(integral(inside, 1), interval)
     return np.sqrt(squared) if np.all(squared > 0) else np.full(time.size, np.nan)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, optimize
+import scipy
 
 from .._arrays import Array
 from ._filters import Bank, analytic, spectrum
@@ -86,7 +86,7 @@ class Stretch:
 
     def bank(self, wavelet: Array, samples: int) -> Bank:
         """Filters to the near traces' `wavelet`. Its peak keeps its size, and so does AVO."""
-        centre, frequency = mean_frequency(wavelet, 1), fft.rfftfreq(256)
+        centre, frequency = mean_frequency(wavelet, 1), scipy.fft.rfftfreq(256)
         seen = abs(spectrum(wavelet, frequency))
 
         # A smooth curve stands for the spectrum, whose ripples are the earth's.
@@ -96,7 +96,7 @@ class Stretch:
                 np.exp(terms[0] + terms[1] * np.log(x) - terms[2] * x - terms[3] * x**2)
             )
 
-        terms = optimize.least_squares(
+        terms = scipy.optimize.least_squares(
             lambda terms: shape(terms, frequency) - seen / seen.max(),
             [1, 2, 0.1, 1],
             bounds=([-np.inf, 0, -np.inf, 0], np.inf),

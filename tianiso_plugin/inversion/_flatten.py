@@ -9,7 +9,7 @@ that at event after event, so it is found as the moveout that leaves the curve's
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from .._arrays import Array, divide
 from ._avo import live_samples
@@ -48,7 +48,9 @@ class Flattener:
 
         # An error in velocity moves a sample as tan² of its angle. The lag is that of the widest.
         moveout = np.tan(np.radians(np.nan_to_num(angles))) ** 2
-        widest = gaussian_filter1d(np.max(moveout * used, axis=0), 2 * period, mode="nearest")
+        widest = scipy.ndimage.gaussian_filter1d(
+            np.max(moveout * used, axis=0), 2 * period, mode="nearest"
+        )
         moveout = np.nan_to_num(divide(moveout, widest))
         basis = _basis(moveout, used)
         read, shift = Continuous(gather * live), np.zeros(gather.shape)
@@ -98,7 +100,7 @@ def _simplicity(gathers: Array, basis: Array, used: Array, block: int) -> Array:
     a, b, c = np.einsum("lxt,kxt->klt", gathers, basis)
     rest = np.sum(gathers**2, axis=1) - a**2 - b**2 - c**2
     aa, ab, bb, cc, rest = (
-        gaussian_filter1d(block_sums(product, block), _WIDTH_PERIODS, mode="constant")
+        scipy.ndimage.gaussian_filter1d(block_sums(product, block), _WIDTH_PERIODS, mode="constant")
         for product in (a * a, a * b, b * b, c * c, rest)
     )
     # No gather is taken to fit better than to 1 % in amplitude.

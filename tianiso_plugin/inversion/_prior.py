@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from .._arrays import Array, rms
 from ..physics._contrasts import attribute_weights
@@ -112,9 +112,11 @@ def well_prior(
     own = np.fmax([rms(column) for column in linear.T[3:]], 0.1 * rms(contrasts["dvp"])) ** 2
     if samples < _TREND_SAMPLES:
         found = trend_prior(rms(contrasts["dvp"]), vpvs)
-        return replace(found, covariance=linalg.block_diag(found.covariance, *own))
+        return replace(found, covariance=scipy.linalg.block_diag(found.covariance, *own))
     measured = linear[logged].T @ linear[logged] / logged.sum()
-    trends = linalg.block_diag(trend_prior(np.sqrt(measured[0, 0]), vpvs[logged]).covariance, *own)
+    trends = scipy.linalg.block_diag(
+        trend_prior(np.sqrt(measured[0, 0]), vpvs[logged]).covariance, *own
+    )
     covariance = (samples * measured + _TREND_SAMPLES * trends) / (samples + _TREND_SAMPLES)
 
     sine = np.sin(np.radians(_TEST_ANGLE_DEG))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import fft, optimize
+import scipy
 
 from .._arrays import Array, divide
 from ._filters import Continuous, analytic, filtered
@@ -84,8 +84,8 @@ class Search:
     @cached_property
     def _spectra(self) -> Array:
         reach = int(max(map(abs, self.shifts))) + 2
-        size = fft.next_fast_len(self.stacks.shape[-1] + reach)
-        return np.asarray(fft.fft([self.stacks, self.stacks**2], size))
+        size = scipy.fft.next_fast_len(self.stacks.shape[-1] + reach)
+        return np.asarray(scipy.fft.fft([self.stacks, self.stacks**2], size))
 
     @property
     def period(self) -> float:
@@ -111,11 +111,11 @@ class Search:
         lags = np.arange(
             *np.rint(np.multiply(self.shifts, _SCAN_STEPS)) + np.array([0, 1]), dtype=int
         )
-        energy = fft.ifft(squares * np.conj(fft.fft(used, size))).real
+        energy = scipy.fft.ifft(squares * np.conj(scipy.fft.fft(used, size))).real
         energy = energy[..., np.rint(lags / _SCAN_STEPS).astype(int)]
-        cross = seismic * np.conj(fft.fft(model * used * _unit(model.real, used), size))
+        cross = seismic * np.conj(scipy.fft.fft(model * used * _unit(model.real, used), size))
         # An analytic signal has no negative frequencies, so zeros at the end interpolate it.
-        cross = fft.ifft(cross[..., : size // 2], _SCAN_STEPS * size)[..., lags]
+        cross = scipy.fft.ifft(cross[..., : size // 2], _SCAN_STEPS * size)[..., lags]
         # Past the end of the data there is no energy, and rounding would pass for a match.
         floor = 0.05 * np.median(energy[energy >= 1e-6 * energy.max()]) + 1e-300
         cross = np.sum(cross / np.sqrt(np.maximum(energy, floor)), axis=1)
@@ -136,7 +136,7 @@ class Search:
             return -float(np.sum(seismic * (factor * balanced).real)), factor
 
         bounds = np.clip(near + self.period * np.array([-0.2, 0.2]), *self.shifts)
-        shift = optimize.minimize_scalar(
+        shift = scipy.optimize.minimize_scalar(
             lambda shift: match(shift)[0], bounds=bounds, options={"xatol": 0.005}
         ).x
         phase = float(np.angle(match(shift)[1])) if self.phase is None else self.phase

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from .._arrays import Array
 from ._filters import Bank, analytic, filtered, spectrum
@@ -46,7 +46,7 @@ def by_angle(search: Search, fit: Fit, reflectivity: Array, used: Array) -> tupl
     reach = (-search.period / 4, search.period / 4)
     shifts = np.array(
         [
-            optimize.minimize_scalar(lambda s, k=k: misfit(k, own(k, s), s), bounds=reach).x
+            scipy.optimize.minimize_scalar(lambda s, k=k: misfit(k, own(k, s), s), bounds=reach).x
             for k in ranges
         ]
     )

@@ -1,8 +1,7 @@
 """Whether to believe a tie, and how far: by its own correlation, almost anything ties."""
 
 import numpy as np
-from scipy import fft, signal
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from .._arrays import Array
 from ._filters import analytic
@@ -21,9 +20,9 @@ def predictability(seismic: Array, synthetic: Array, reach: int) -> float:
     """Σ φxy² / Σ φxx φyy, over lags within `reach`: 1 if a filter turns one into the other."""
     middle = seismic.shape[-1] - 1
     reach = min(reach, middle)
-    taper = signal.windows.hann(2 * reach + 3)[1:-1]
+    taper = scipy.signal.windows.hann(2 * reach + 3)[1:-1]
     xy, xx, yy = (
-        signal.fftconvolve(a, b[..., ::-1], axes=-1)[..., middle - reach : middle + reach + 1]
+        scipy.signal.fftconvolve(a, b[..., ::-1], axes=-1)[..., middle - reach : middle + reach + 1]
         * taper
         for a, b in ((seismic, synthetic), (seismic, seismic), (synthetic, synthetic))
     )
@@ -53,9 +52,11 @@ def _unrelated(reflectivity: Array, period: float, random: np.random.Generator) 
     pieces = np.split(reflectivity, cuts, axis=-1)
     order, signs = random.permutation(len(pieces)), random.choice([-1, 1], (len(pieces), 2))
     mixed = np.hstack([signs[k, 0] * pieces[k][:, :: signs[k, 1]] for k in order])
-    old, new = fft.rfft([reflectivity, mixed])
-    wanted, made = gaussian_filter1d(abs(np.array([old, new])) ** 2, samples / period / 6)
-    return np.asarray(fft.irfft(new * np.sqrt(wanted / (made + 1e-300)), samples))
+    old, new = scipy.fft.rfft([reflectivity, mixed])
+    wanted, made = scipy.ndimage.gaussian_filter1d(
+        abs(np.array([old, new])) ** 2, samples / period / 6
+    )
+    return np.asarray(scipy.fft.irfft(new * np.sqrt(wanted / (made + 1e-300)), samples))
 
 
 def chance_scores(search: Search, reflectivity: Array, used: Array, score: float) -> Array:

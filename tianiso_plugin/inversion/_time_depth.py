@@ -4,7 +4,6 @@ import bisect
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from .._arrays import Array, advancing, bridge
 
@@ -34,7 +33,8 @@ class Sonic:
         if logged.sum() < 2:
             return None
         z = depth[down][logged]
-        return cls(z, 2 * cumulative_trapezoid(slowness[logged], z, initial=0))
+        both_ends = slowness[logged][1:] + slowness[logged][:-1]
+        return cls(z, np.r_[0, np.cumsum(both_ends * np.diff(z))])
 
     def at(self, depth: Array) -> Array:
         """The time at any depth; beyond the log, at the mean speed of its last 25 m."""

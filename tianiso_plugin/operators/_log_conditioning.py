@@ -1,8 +1,8 @@
 """Logs made fit for a synthetic: spikes out, gaps and missing logs filled, all flagged."""
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy.ndimage import median_filter
 
 from .._arrays import Array, bridge
 from .._errors import InputError, label
@@ -23,8 +23,8 @@ def _spikes(values: Array, samples: int) -> Array:
     """Hampel's test: far from the running median, by the log's own scatter and by 15 % at least."""
     known = np.isfinite(values)
     logged = np.log(values[known])
-    distance = abs(logged - median_filter(logged, samples, mode="mirror"))
-    scatter = 1.4826 * median_filter(distance, 5 * samples, mode="mirror")
+    distance = abs(logged - scipy.ndimage.median_filter(logged, samples, mode="mirror"))
+    scatter = 1.4826 * scipy.ndimage.median_filter(distance, 5 * samples, mode="mirror")
     found = np.zeros(values.size, bool)
     found[known] = distance > np.maximum(_SPIKE_DEVIATIONS * scatter, _LEAST_SPIKE)
     return found

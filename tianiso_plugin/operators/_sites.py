@@ -7,8 +7,8 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy.spatial import KDTree
 
 from .._arrays import Array, advancing
 from .._errors import InputError, label, warn
@@ -71,7 +71,7 @@ def _along_path(data: xr.DataArray, well: xr.Dataset, clock: str) -> Route:
     known = np.flatnonzero(np.isfinite(bins).all(axis=1))
     logged = advancing(well[clock].values + 0 * well.get("vp", well[clock]).values)
     path = [np.interp(data["time"], well[clock][logged], well[key][logged]) for key in "xy"]
-    distance, nearest = KDTree(bins[known]).query(np.column_stack(path))
+    distance, nearest = scipy.spatial.KDTree(bins[known]).query(np.column_stack(path))
     is_volume, near = sum(data.sizes[dim] > 1 for dim in dims) == 2, 2 * bin_spacing(data)
     if distance.min() > (near if is_volume else _FURTHEST_FROM_LINE_M):
         (west, south), (east, north) = bins[known].min(axis=0), bins[known].max(axis=0)

@@ -5,8 +5,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy import ndimage
 
 from .._arrays import Array, bridge
 from .._errors import InputError, label, warn
@@ -106,7 +106,7 @@ def washouts(well: xr.Dataset, bit_size: float | None, ratio: float) -> Array:
     gauge = np.full(md.size, np.nan if bit_size is None else bit_size)
     if bit_size is None and known.any():
         size = 2 * int(min(_GAUGE_WINDOW_M / np.median(np.diff(md)), known.sum()) / 2) + 1
-        gauge[known] = ndimage.median_filter(caliper[known], size, mode="reflect")
+        gauge[known] = scipy.ndimage.median_filter(caliper[known], size, mode="reflect")
     return np.asarray(caliper > ratio * gauge)
 
 

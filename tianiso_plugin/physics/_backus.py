@@ -1,8 +1,8 @@
 """Backus averages: the one VTI rock that thin horizontal layers are to a long wave."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import ndimage
 
 from .._arrays import Array, divide
 from .._errors import InputError
@@ -55,7 +55,7 @@ def running_mean(depth: Array, values: Array, length: float) -> tuple[Array, Arr
     The log is integrated to the window's very ends, which need not fall on samples.
     """
     steps = np.diff(depth)
-    usual = ndimage.median_filter(steps, 5, mode="mirror")
+    usual = scipy.ndimage.median_filter(steps, 5, mode="mirror")
     reach = np.where(steps > _GAP_STEPS * usual, usual, steps) / 2
     above, below = np.r_[reach[0], reach], np.r_[reach, reach[-1]]
     edges = np.maximum.accumulate(np.column_stack([depth - above, depth + below]).ravel())

@@ -8,8 +8,8 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .._arrays import Array
 from .._errors import InputError
@@ -108,10 +108,10 @@ def _decay(squared: Array, radius: Array, leaky: bool) -> Array:
     """K0(qR) / (q K1(qR)), for the radial wavenumber q of one partial wave in the rock."""
     q = np.sqrt(squared)
     if not np.iscomplexobj(q):
-        return np.asarray(special.k0e(q * radius) / (q * special.k1e(q * radius)))
+        return np.asarray(scipy.special.k0e(q * radius) / (q * scipy.special.k1e(q * radius)))
     if leaky:
         q = np.where(squared.real < 0, -1j * np.sqrt(-squared), q)
-    return np.asarray(special.kve(0, q * radius) / (q * special.kve(1, q * radius)))
+    return np.asarray(scipy.special.kve(0, q * radius) / (q * scipy.special.kve(1, q * radius)))
 
 
 def wall_stiffness(medium: Medium, omega: Array, k: Array, *, leaky: bool = False) -> Array:
@@ -153,8 +153,13 @@ def wall_stiffness(medium: Medium, omega: Array, k: Array, *, leaky: bool = Fals
 def scaled_bessel(x: Array) -> tuple[Array, Array, Array, Array]:
     """I0 and I1 over exp(Re x), and K0 and K1 times exp(x)."""
     if np.iscomplexobj(x):
-        return special.ive(0, x), special.ive(1, x), special.kve(0, x), special.kve(1, x)
-    return special.i0e(x), special.i1e(x), special.k0e(x), special.k1e(x)
+        return (
+            scipy.special.ive(0, x),
+            scipy.special.ive(1, x),
+            scipy.special.kve(0, x),
+            scipy.special.kve(1, x),
+        )
+    return scipy.special.i0e(x), scipy.special.i1e(x), scipy.special.k0e(x), scipy.special.k1e(x)
 
 
 def fluid_wavenumber(medium: Medium, omega: Array, k: Array) -> Array:

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
-from scipy.optimize import elementwise
 
 from .._arrays import Array
 from .._errors import InputError
@@ -43,6 +42,8 @@ def tube_wavenumber(medium: Medium, omega: Array) -> Array:
     k = np.full(omega.shape, np.nan)
     if trapped.any():
         arguments = (least[trapped], omega[trapped], *medium.at(trapped))
+        from scipy.optimize import elementwise
+
         root = elementwise.find_root(
             equation, (1.0, 25.0), args=arguments, tolerances={"xrtol": 1e-12, "fatol": 1e-13}
         )
@@ -112,10 +113,14 @@ def free_wall_wavenumber(medium: Medium, mode: int) -> Array:
     ratio = np.maximum(medium.tool_radius / medium.radius, 1e-6)
 
     def equation(x: Array, ratio: Array) -> Array:
-        crossed = special.j0(x) * special.y1(x * ratio) - special.y0(x) * special.j1(x * ratio)
+        crossed = scipy.special.j0(x) * scipy.special.y1(x * ratio) - scipy.special.y0(
+            x
+        ) * scipy.special.j1(x * ratio)
         return np.asarray(crossed)
 
     spacing = np.pi / (1 - ratio)
+    from scipy.optimize import elementwise
+
     root = elementwise.find_root(equation, ((mode - 0.9) * spacing, mode * spacing), args=(ratio,))
     return np.asarray(root.x / medium.radius)
 

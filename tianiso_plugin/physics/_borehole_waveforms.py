@@ -1,8 +1,8 @@
 """The pressure that a monopole source makes along a borehole, by discrete wavenumbers."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .._arrays import Array
 from .._errors import InputError
@@ -79,7 +79,7 @@ def _record(
     width = 8 / np.abs(offset).min().clip(0.5)
     middle = omega.real / slowest + 3 * width
     k = np.arange(0, middle[-1] + 3.5 * width, spacing)
-    taper = special.erfc((k - middle[:, None]) / width) / 2
+    taper = scipy.special.erfc((k - middle[:, None]) / width) / 2
     row, column = np.nonzero(taper > 1e-6)
 
     def dispersed(names: tuple[str, ...], quality: float) -> dict[str, Array]:

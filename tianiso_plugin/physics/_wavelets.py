@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import signal
 
 from .._arrays import Array
 from .._errors import InputError
+from .._signals import convolved, low_pass
 
 _OVERSAMPLING = 16
 
 #: A spike, filtered only so that it does not alias.
-SPIKE = signal.firwin(41, 0.85, window=("kaiser", 6))
+SPIKE = low_pass(41, 0.85, kaiser=6)
 
 
 def ricker(time: ArrayLike, frequency: float) -> Array:
@@ -41,7 +42,8 @@ def convolve(spike_time: Array, spikes: Array, wavelet: Array, time: Array) -> A
     """
     step = (time[1] - time[0]) / _OVERSAMPLING
     half = wavelet.size // 2 * _OVERSAMPLING
-    fine_wavelet = signal.resample(wavelet, wavelet.size * _OVERSAMPLING)[: 2 * half + 1]
+    fine_wavelet = scipy.fft.irfft(scipy.fft.rfft(wavelet), wavelet.size * _OVERSAMPLING)
+    fine_wavelet = fine_wavelet[: 2 * half + 1] * _OVERSAMPLING
     size = (time.size - 1) * _OVERSAMPLING + 2 * half + 1
     position = (spike_time - time[0]) / step + half
     used = np.isfinite(spikes) & (position >= 0) & (position < size - 1)
@@ -49,4 +51,4 @@ def convolve(spike_time: Array, spikes: Array, wavelet: Array, time: Array) -> A
     index = whole.astype(int)
     fine = np.bincount(index, spikes[used] * (1 - fraction), size)
     fine = fine + np.bincount(index + 1, spikes[used] * fraction, size)
-    return np.asarray(signal.fftconvolve(fine, fine_wavelet, "valid")[::_OVERSAMPLING])
+    return np.asarray(convolved(fine, fine_wavelet)[2 * half : size : _OVERSAMPLING])

@@ -1,8 +1,8 @@
 """The path of a deviated well."""
 
 import numpy as np
+import scipy
 import wellpathpy
-from scipy.interpolate import CubicHermiteSpline
 
 from .._arrays import Array
 
@@ -16,6 +16,8 @@ def well_path(md: Array, inclination: Array, azimuth: Array, at: Array) -> Array
     found = wellpathpy.deviation(md, inclination, azimuth % 360).minimum_curvature()
     tilt, bearing = np.radians(inclination), np.radians(azimuth)
     slopes = [np.sin(tilt) * np.sin(bearing), np.sin(tilt) * np.cos(bearing), np.cos(tilt)]
-    path = CubicHermiteSpline(md, [found.easting, found.northing, found.depth], slopes, axis=1)
+    path = scipy.interpolate.CubicHermiteSpline(
+        md, [found.easting, found.northing, found.depth], slopes, axis=1
+    )
     surveyed = np.clip(at, md[0], md[-1])
     return np.asarray(path(surveyed) + path(surveyed, 1) * (at - surveyed))

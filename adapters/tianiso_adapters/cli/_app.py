@@ -1,5 +1,7 @@
 """The command line. The work of a command is imported only when it runs."""
 
+import atexit
+import gc
 import importlib
 import inspect
 import sys
@@ -108,4 +110,9 @@ def main(arguments: list[str] | None = None) -> None:
         # A file's text may hold letters that the terminal's code page lacks.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    if arguments is None:
+        # This process is ours. Its objects are nearly all imported code, and searching
+        # them for garbage as they load, and again on leaving, would take half a second.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     app(arguments, prog_name="tianiso")

@@ -20,7 +20,7 @@ FORMAT = 1
 _MOST_BYTES = 2**20
 
 #: Where a run is done and where it goes do not change its result.
-_NOT_RECORDED = ("output", "overwrite", "scheduler")
+_NOT_RECORDED = ("output", "overwrite", "scheduler", "resume")
 _WANTED = {
     bool: "true or false",
     int: "a whole number",

@@ -19,7 +19,7 @@ from ..segy._write import seismic_variables
 from ..tables._write import write_csv
 from ._inputs import read
 from ._operators import usage
-from ._results import progress, results
+from ._results import results
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -33,8 +33,7 @@ def run(flags: Flags) -> None:
     files = [f"{name}.sgy" for name in volumes] or list(tables) or ["well.las"]
     with results(flags, f"{operator.name}: {operator.description.summary}", files) as made:
         if volumes:
-            with progress():
-                result.tianiso.to_segy(made.folder)
+            made.write_volumes(result[volumes], "segy")
         elif "md" in result.dims:
             result.tianiso.to_las(made.folder / files[0])
         for file, part in tables.items():

@@ -21,7 +21,7 @@ from ..tables._write import write_csv
 from . import _survey_inputs as inputs
 from ._inputs import optional, read, well_in_time
 from ._logs import zones
-from ._results import progress, results
+from ._results import results
 
 _LAYER_COLUMNS = {
     "thickness": (r"thick\w*|h|dz", "m"),
@@ -141,8 +141,7 @@ def _volumes(flags: Flags, picks: xr.Dataset | None) -> None:
         pp, ps = (read("seismic", path, flags) for path in (flags.file, flags.ps))
         options = inputs.options(flags, "at", "vpvs", "vp_m_s", "max_warp_ms")
         result = tianiso.register_ps(pp, ps, inputs.well(flags), horizons=picks, **options)
-        with progress():
-            result.tianiso.to_segy(made.folder)
+        made.write_volumes(result[list(REGISTRATION)], "segy")
         made.figures |= inputs.recorded(result, "ps_guide_correlation")
         if not flags.no_report:
             from ..report._vpvs import registration_sections

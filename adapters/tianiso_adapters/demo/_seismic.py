@@ -9,8 +9,8 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy.ndimage import convolve1d, gaussian_filter1d
 
 from tianiso_plugin._arrays import Array, rms
 from tianiso_plugin._vocabulary import attrs
@@ -51,7 +51,9 @@ def write_gathers(path: Path, mode: str, random: np.random.Generator) -> None:
         rock, tops = earth.rock, earth.times()
         layers = np.array(rock[np.searchsorted(tops, twt, "right") - 1].moduli)
         smooth = Stiffness(
-            **dict(zip(rock.moduli._fields, gaussian_filter1d(layers, 5), strict=True))
+            **dict(
+                zip(rock.moduli._fields, scipy.ndimage.gaussian_filter1d(layers, 5), strict=True)
+            )
         )
         angles = vti_incidence(twt, smooth, _OFFSETS, "pp" if mode == "pp" else "ps").phase_angle
         at = np.searchsorted(twt, tops[1:]).clip(max=twt.size - 1)
@@ -64,7 +66,7 @@ def write_gathers(path: Path, mode: str, random: np.random.Generator) -> None:
 
     signal = _everywhere(gather)
     wavelet = ricker(np.arange(-20, 21) * 0.004, _FREQUENCY_HZ[mode])
-    noise = convolve1d(random.normal(size=signal.shape), wavelet)
+    noise = scipy.ndimage.convolve1d(random.normal(size=signal.shape), wavelet)
     amplitude = _GAIN[mode] * np.nan_to_num(signal + noise * _NOISE * rms(signal) / rms(noise))
     amplitude[random.random(signal.shape[:-1]) < 0.01] = np.nan
     _write(path, amplitude, f"Flat {mode.upper()} gathers", offset=_OFFSETS, time=time)

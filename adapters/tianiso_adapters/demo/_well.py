@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import numpy as np
+import scipy
 import segyio
 import xarray as xr
-from scipy.ndimage import gaussian_filter1d
 
 from tianiso_plugin.physics import Borehole, CrackedRock, borehole_waveforms, phase_velocity
 
@@ -28,7 +28,7 @@ def write_logs(path: Path, random: np.random.Generator) -> None:
     layer = _EARTH.layer_at(depth)
     rock, jitter = (
         _EARTH.rock[layer],
-        1 + 0.01 * gaussian_filter1d(random.normal(size=(4, depth.size)), 2),
+        1 + 0.01 * scipy.ndimage.gaussian_filter1d(random.normal(size=(4, depth.size)), 2),
     )
     curves = {
         "DT": (1e6 * FOOT / rock.vp * jitter[0], "US/F", "P slowness"),

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy.ndimage import convolve1d
 
 import tianiso_plugin as tianiso
 from tianiso_plugin import InputError
@@ -214,8 +214,8 @@ def _modelled(
     for mode, given, frequency in zip(("pp", "ps"), angles, FREQUENCIES, strict=False):
         wavelet = ricker(interval * np.arange(-reach, reach + 1), values.get(frequency, 30))
         spikes = getattr(linear_reflectivity(upper, lower, np.array(given)[:, None]), mode)
-        signal = convolve1d(spikes, wavelet, mode="wrap")
-        noise = convolve1d(random.normal(size=signal.shape), wavelet, mode="wrap")
+        signal = scipy.ndimage.convolve1d(spikes, wavelet, mode="wrap")
+        noise = scipy.ndimage.convolve1d(random.normal(size=signal.shape), wavelet, mode="wrap")
         traces = signal + noise * rms(signal.mean(axis=1)) / rms(noise) / values[NOISE]
         gain = gain or values[RMS] / rms(traces.mean(axis=1)) / abs(values[SCALE])
         traces = np.tile(traces, samples // _PERIOD) * gain

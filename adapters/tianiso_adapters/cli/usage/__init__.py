@@ -13,7 +13,7 @@ from ._borehole import stoneley, waveform_reading
 from ._core import core
 from ._general import demo, info, logs, operators, run
 from ._hosts import opendtect
-from ._seismic import avo, converted_waves, placed_well, tie, vpvs
+from ._seismic import avo, converted_waves, long_runs, placed_well, tie, vpvs
 from ._thomsen import thomsen
 
 _READING = (f.table_reading, f.las_reading, f.segy_reading)
@@ -22,11 +22,19 @@ COMMANDS: dict[Callable[..., None], tuple[Callable[..., None], ...]] = {
     demo: (f.output,),
     info: (f.las_reading, f.segy_reading),
     operators: (),
-    run: (f.output, f.velocity_reading, waveform_reading, *_READING),
+    run: (f.output, long_runs, f.velocity_reading, waveform_reading, *_READING),
     logs: (f.output, f.well_timing, f.table_reading, f.las_reading),
     tie: (f.output, placed_well, f.well_timing, *_READING),
-    avo: (f.output, placed_well, f.well_timing, converted_waves, f.velocity_reading, *_READING),
-    vpvs: (f.output, placed_well, f.well_timing, converted_waves, *_READING),
+    avo: (
+        f.output,
+        long_runs,
+        placed_well,
+        f.well_timing,
+        converted_waves,
+        f.velocity_reading,
+        *_READING,
+    ),
+    vpvs: (f.output, long_runs, placed_well, f.well_timing, converted_waves, *_READING),
     stoneley: (f.output, waveform_reading, f.las_reading),
     thomsen: (f.output, f.las_reading),
     velocities: (f.output,),
