@@ -9,7 +9,7 @@ import xarray as xr
 from xarray.backends import BackendEntrypoint
 
 
-def _suffix(target: object) -> str:
+def file_suffix(target: object) -> str:
     return Path(target).suffix.lower() if isinstance(target, str | os.PathLike) else ""
 
 
@@ -52,7 +52,7 @@ class SegyEngine(BackendEntrypoint):
         return dataset.drop_vars(drop_variables or [], errors="ignore")
 
     def guess_can_open(self, filename_or_obj: Any) -> bool:
-        return _suffix(filename_or_obj) in (".sgy", ".segy", ".su")
+        return file_suffix(filename_or_obj) in (".sgy", ".segy", ".su")
 
 
 class LasEngine(BackendEntrypoint):
@@ -76,4 +76,4 @@ class LasEngine(BackendEntrypoint):
         from ._text import is_las
 
         # Lidar files have the same extension.
-        return _suffix(filename_or_obj) == ".las" and is_las(Path(filename_or_obj))
+        return file_suffix(filename_or_obj) == ".las" and is_las(Path(filename_or_obj))

@@ -96,7 +96,7 @@ def _from_velocity(velocity: xr.Dataset, amplitude: xr.DataArray, time: Array) -
     else:
         values = values.chunk(whole_gather_chunks(dict(values.sizes)))
         for dim in position_dims(values):
-            values = _between_lines(values, dim, amplitude[dim].values, name)
+            values = between_lines(values, dim, amplitude[dim].values, name)
         chunks = amplitude.chunksizes or whole_gather_chunks(dict(amplitude.sizes))
         values = values.chunk({dim: chunks[dim] for dim in position_dims(values)})
     levels, kind = values[axis].values.astype(float), kinds[variable, axis]
@@ -113,7 +113,7 @@ def _from_velocity(velocity: xr.Dataset, amplitude: xr.DataArray, time: Array) -
     return speed.assign_coords(ray_time=("ray_time", time, attrs("ray_time")))
 
 
-def _between_lines(values: xr.DataArray, dim: str, lines: Array, name: str) -> xr.DataArray:
+def between_lines(values: xr.DataArray, dim: str, lines: Array, name: str) -> xr.DataArray:
     """Interpolate a volume to other line numbers. A dead trace gives way to its neighbour."""
     given = values[dim].values.astype(float)
     margin = np.diff(given).max(initial=0)

@@ -6,7 +6,7 @@ import xarray as xr
 from .._arrays import Array, bridge
 from ._logs import check_depth_unit, measured_depth
 from ._thomsen_well import signed_curve
-from ._time_depth import _Geometry
+from ._time_depth import Geometry
 
 #: Beyond this, in degrees, a tube wave and a shear log miss a quarter of γ or more.
 STEEPEST_DEG = 20.0
@@ -23,7 +23,7 @@ def inclination(well: xr.Dataset, deviation: xr.Dataset | None) -> Array:
     md = measured_depth(well)
     if deviation is not None:
         check_depth_unit(well, deviation)
-        slope = np.gradient(_Geometry(well, xr.Dataset(), deviation, None).tvd(md), md)
+        slope = np.gradient(Geometry(well, xr.Dataset(), deviation, None).tvd(md), md)
         return np.asarray(np.degrees(np.arccos(slope.clip(-1, 1))))
     tilt = signed_curve(well, "inclination")
     name = next((n for n in ("tvd", "TVD") if n in well and well[n].dtype.kind in "iuf"), None)

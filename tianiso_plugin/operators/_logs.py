@@ -35,7 +35,7 @@ def measured_depth(well: xr.Dataset) -> Array:
     return md
 
 
-def _curve(well: xr.Dataset, name: str) -> Array:
+def positive_curve(well: xr.Dataset, name: str) -> Array:
     if name not in well:
         return np.full(measured_depth(well).size, np.nan)
     values = np.asarray(well[name].values, float)
@@ -50,13 +50,13 @@ def _curve(well: xr.Dataset, name: str) -> Array:
 
 
 def _impossible(well: xr.Dataset) -> Array:
-    return np.asarray(_curve(well, "vp") <= LEAST_VPVS * _curve(well, "vs"))
+    return np.asarray(positive_curve(well, "vp") <= LEAST_VPVS * positive_curve(well, "vs"))
 
 
 def well_rock(well: xr.Dataset) -> Rock:
     """The logs as rocks: NaN for a missing log, and for both speeds where no rock has them."""
     measured_depth(well)
-    vp, vs, impossible = _curve(well, "vp"), _curve(well, "vs"), _impossible(well)
+    vp, vs, impossible = positive_curve(well, "vp"), positive_curve(well, "vs"), _impossible(well)
     if impossible.sum() > np.isfinite(vp * vs).sum() / 2:
         raise InputError(
             f"{label(well, 'The well')}: Vs is about as fast as Vp, or faster, in most samples. "
@@ -69,7 +69,7 @@ def well_rock(well: xr.Dataset) -> Rock:
             "Both speeds are null there."
         )
     vp[impossible] = vs[impossible] = np.nan
-    return Rock(vp, vs, _curve(well, "rho"))
+    return Rock(vp, vs, positive_curve(well, "rho"))
 
 
 def well_thomsen(well: xr.Dataset) -> Array | None:

@@ -28,13 +28,13 @@ def well_route(
     """The route: straight down `at`, along the well's x and y, or down the only gather."""
     if at is None and "x" in well and "y" in well:
         return _along_path(data, well, clock)
-    position = _locate(data, at)
+    position = locate(data, at)
     if position is None:
         return None
     return {dim: np.full(data.sizes["time"], line) for dim, line in position.items()}
 
 
-def _locate(data: xr.DataArray, at: Sequence[int] | None) -> dict[str, int] | None:
+def locate(data: xr.DataArray, at: Sequence[int] | None) -> dict[str, int] | None:
     """The line numbers of the well's gather: `at`, or the only gather there is, or None."""
     dims = position_dims(data)
     if at is None:

@@ -14,7 +14,7 @@ from ..inversion._tube_wave import running_median
 from ..physics._borehole import Medium
 from . import _stoneley_fluid as fluid
 from . import _stoneley_well as logs
-from ._logs import _curve, measured_depth
+from ._logs import measured_depth, positive_curve
 from ._stoneley_solve import LOG_SD, SLOWEST_ROCK, Doubts, Solution, gamma_sd, solve, total
 from ._stoneley_well import REASONS, Flag, Picks, Trend, within
 from ._waveforms import BAND_HZ, Records
@@ -103,7 +103,7 @@ def stoneley(
     sources = [Records.of(records) for records in waveforms]
 
     sd: dict[str, Array | float] = {"c11": c11_c13_sd, "c13": c11_c13_sd, **LOG_SD}
-    sd["radius"] = np.where(np.isnan(_curve(well, "caliper")), _BIT_SD, _CALIPER_SD)
+    sd["radius"] = np.where(np.isnan(positive_curve(well, "caliper")), _BIT_SD, _CALIPER_SD)
     sd["fluid_density"] = density_sd
     if sources and frequency_hz is not None:
         raise InputError("--frequency-hz is for a slowness curve. With waveforms, use --band-hz.")

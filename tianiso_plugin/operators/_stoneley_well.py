@@ -11,7 +11,7 @@ import xarray as xr
 from .._arrays import Array, bridge
 from .._errors import InputError, label, warn
 from ..physics._borehole import Medium
-from ._logs import _curve, measured_depth, missing_logs, well_rock
+from ._logs import measured_depth, missing_logs, positive_curve, well_rock
 from ._waveforms import LEAST_PICKS, Records, pick
 
 Trend = tuple[float, float]
@@ -101,7 +101,7 @@ def permeable(well: xr.Dataset, intervals: Sequence[float], curve: str | None) -
 
 def washouts(well: xr.Dataset, bit_size: float | None, ratio: float) -> Array:
     """Where the hole is `ratio` times the bit's size, or else times its own running median."""
-    md, caliper = measured_depth(well), _curve(well, "caliper")
+    md, caliper = measured_depth(well), positive_curve(well, "caliper")
     known = np.isfinite(caliper)
     gauge = np.full(md.size, np.nan if bit_size is None else bit_size)
     if bit_size is None and known.any():
@@ -117,7 +117,7 @@ def isotropic_medium(
 
     The fluid's speed is left NaN. The bit's size stands in for a missing caliper.
     """
-    rock, diameter = well_rock(well), _curve(well, "caliper")
+    rock, diameter = well_rock(well), positive_curve(well, "caliper")
     name = label(well, "The well")
     if missing := missing_logs(rock):
         raise InputError(
@@ -195,7 +195,7 @@ def waveform_picks(well: xr.Dataset, sources: Sequence[Records], band: Trend) ->
 
 def slowness_picks(well: xr.Dataset, frequency: float) -> Picks:
     """The well's Stoneley slowness, as one pick a depth."""
-    velocity = _curve(well, "tube_velocity")
+    velocity = positive_curve(well, "tube_velocity")
     if np.isnan(velocity).all():
         raise InputError(
             f"{label(well, 'The well')} has no Stoneley slowness curve, and no waveforms were "

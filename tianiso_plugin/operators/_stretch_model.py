@@ -8,10 +8,10 @@ import xarray as xr
 from .._arrays import Array, advancing
 from .._errors import InputError, label, warn
 from ..physics._stretch import DepthKind, convert_depth
-from ._background import _between_lines
+from ._background import between_lines
 from ._gathers import position_dims, whole_gather_chunks
 from ._rows import refuse
-from ._time_depth import _elevation, _Geometry
+from ._time_depth import Geometry, reference_elevation
 
 #: The limits of v33/v11, which are those of δ from 1.5 down to −0.28.
 LEAST_RATIO, MOST_RATIO = 0.5, 1.5
@@ -95,7 +95,7 @@ def log_depths(
     well: xr.Dataset, deviation: xr.Dataset | None, kb_m: float | None, datum_m: float | None
 ) -> Array:
     """The vertical depth below the seismic datum of each sample of a well's logs."""
-    kb = _elevation(well, xr.Dataset(), deviation) if kb_m is None else kb_m
+    kb = reference_elevation(well, xr.Dataset(), deviation) if kb_m is None else kb_m
     if kb is None:
         if datum_m is not None:
             raise InputError(
@@ -105,7 +105,7 @@ def log_depths(
             f"{label(well, 'The well')} gives no elevation, so its depths are taken from the "
             "image's datum. If they are not, use --kb-m and --datum-m."
         )
-    tvd = _Geometry(well, xr.Dataset(), deviation, kb).tvd(well["md"].values.astype(float))
+    tvd = Geometry(well, xr.Dataset(), deviation, kb).tvd(well["md"].values.astype(float))
     return tvd - (kb or 0) + (datum_m or 0)
 
 
@@ -154,7 +154,7 @@ def _on_grid(values: xr.DataArray, image: xr.DataArray, name: str) -> xr.DataArr
     values = values.copy(data=values.data.map_blocks(_filled, values["depth"].values, dtype=float))
     for dim in position_dims(values):
         if not np.array_equal(values[dim], image[dim]):
-            values = _between_lines(values, dim, image[dim].values, name)
+            values = between_lines(values, dim, image[dim].values, name)
     chunks = image.chunksizes or whole_gather_chunks(dict(values.sizes))
     values = values.chunk({dim: chunks[dim] for dim in position_dims(values)})
     return values.drop_vars("depth").rename(depth="level")

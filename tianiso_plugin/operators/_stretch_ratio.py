@@ -11,7 +11,7 @@ from .._registry import Description, operator
 from .._vocabulary import attrs
 from ..inversion._background import interval_speed, smooth
 from ._gathers import position_dims
-from ._sites import _locate
+from ._sites import locate
 from ._time_depth import timed, two_way_time
 
 _STEP_S, _LEAST_SHARED_S, _LEAST_WINDOW_M = 0.001, 0.02, 10.0
@@ -24,7 +24,7 @@ def _seismic_speed(velocity: xr.Dataset, at: Sequence[int] | None) -> Array:
     if key not in velocity or axis not in velocity.coords or (key, axis) == ("vrms", "depth"):
         raise InputError(f"{name} needs vp along time or depth, or vrms along time.")
     volume = velocity[key].assign_attrs(velocity.attrs)
-    if (position := _locate(volume, at if position_dims(volume) else None)) is None:
+    if (position := locate(volume, at if position_dims(volume) else None)) is None:
         raise InputError(f"{name} is a volume. Say where the well is, with --at.")
     values = volume.sel(position).values.astype(float)
     values, levels = values[values > 0], velocity[axis].values[values > 0].astype(float)

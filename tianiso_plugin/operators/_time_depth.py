@@ -20,7 +20,7 @@ _FAR_M = 100.0
 
 
 @dataclass(frozen=True)
-class _Geometry:
+class Geometry:
     """What is known of where a well goes. Depths are in metres, below the depth reference."""
 
     well: xr.Dataset
@@ -99,7 +99,9 @@ class _Geometry:
         return self.tvd(depth)
 
 
-def _elevation(well: xr.Dataset, shots: xr.Dataset, deviation: xr.Dataset | None) -> float | None:
+def reference_elevation(
+    well: xr.Dataset, shots: xr.Dataset, deviation: xr.Dataset | None
+) -> float | None:
     """The elevation of the depth reference, from the first file that tells it."""
     found = []
     for table in (shots, well, deviation):
@@ -115,7 +117,7 @@ def _elevation(well: xr.Dataset, shots: xr.Dataset, deviation: xr.Dataset | None
     for table in (shots, deviation):
         if table is not None and "md" in table and "tvdss" in table:
             top = int(np.argmin(table["md"].values))
-            tvd = _Geometry(well, xr.Dataset(), deviation, None).tvd(table["md"].values[[top]])
+            tvd = Geometry(well, xr.Dataset(), deviation, None).tvd(table["md"].values[[top]])
             return float(tvd[0] - table["tvdss"].values[top])
     return None
 
@@ -234,8 +236,8 @@ def two_way_time(
     if checkshots is None and "twt" in well:
         shots = well[["twt"]].dropna("md").rename_dims(md="station").reset_index("md")
         shots = shots.reset_coords()
-    kb = kb_m if kb_m is not None else _elevation(well, shots, deviation)
-    geometry = _Geometry(well, shots, deviation, kb)
+    kb = kb_m if kb_m is not None else reference_elevation(well, shots, deviation)
+    geometry = Geometry(well, shots, deviation, kb)
     tvd, vp = geometry.tvd(md), well_rock(well).vp
     curves = {"tvd": tvd} if geometry.surveyed else {}
     if kb is not None:

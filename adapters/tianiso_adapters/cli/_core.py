@@ -17,7 +17,7 @@ from tianiso_plugin.operators._stress import why_no_series
 
 from ..tables._stiffness import stiffness_columns
 from ..tables._write import write_csv
-from ._inputs import _pairs, given, split
+from ._inputs import flag_pairs, given, split
 from ._results import Results, results
 
 #: Each parameter as flags and files spell it, and the size of that unit.
@@ -79,7 +79,7 @@ def _read(flags: Flags) -> xr.Dataset:
 def _priors(texts: list[str] | None) -> dict[str, tuple[float, float]]:
     known = {spelt.lower(): (name, size) for name, (spelt, size) in _SPELT.items()}
     priors = {}
-    for key, text in _pairs(texts, "--prior", "eta=0:20").items():
+    for key, text in flag_pairs(texts, "--prior", "eta=0:20").items():
         if key.lower() not in known:
             raise InputError(f"There is no prior {key!r}. There are {', '.join(known)}.")
         name, size = known[key.lower()]
@@ -95,7 +95,7 @@ def _fit(flags: Flags, core: xr.Dataset, rows: xr.Dataset, made: Results) -> Non
         options["constraints"] = split(flags.constraints, ",", str, "--constraints", "all")
     spreads = {
         name.lower(): split(text, "=", float, "--spread-percent", "eta=80")[0] / 100
-        for name, text in _pairs(flags.spread_percent, "--spread-percent", "eta=80").items()
+        for name, text in flag_pairs(flags.spread_percent, "--spread-percent", "eta=80").items()
     }
     model = tianiso.stress_model(core, priors=_priors(flags.prior), steps=flags.steps, **options)
     tianiso.write_stress_model(model, made.folder / "stress_model.json")

@@ -34,7 +34,7 @@ def split(text: str, mark: str, convert: Callable[[str], _T], flag: str, like: s
         raise InputError(f"{flag} takes a value like {like}, not {text!r}.") from None
 
 
-def _pairs(texts: list[str] | None, flag: str, like: str) -> dict[str, str]:
+def flag_pairs(texts: list[str] | None, flag: str, like: str) -> dict[str, str]:
     if odd := [text for text in texts or [] if "=" not in text]:
         raise InputError(f"{flag} takes a value like {like}, not {odd[0]!r}.")
     return dict(text.split("=", 1) for text in texts or [])
@@ -49,8 +49,8 @@ def read(kind: str, path: Path, flags: Flags) -> xr.Dataset:
             return xr.open_dataset(
                 path,
                 engine="tianiso_las",
-                curves=_pairs(flags.curve, "--curve", "vp=DTCO"),
-                units=_pairs(flags.unit, "--unit", "DT=us/ft"),
+                curves=flag_pairs(flags.curve, "--curve", "vp=DTCO"),
+                units=flag_pairs(flags.unit, "--unit", "DT=us/ft"),
                 depth_unit=flags.depth_unit,
             )
         case "checkshots":

@@ -18,7 +18,7 @@ from tianiso_plugin._vocabulary import GATHER_DIMS, POSITION_DIMS, attrs
 from tianiso_plugin.operators._gathers import position_dims, whole_gather_chunks
 
 from .._units import FOOT, size
-from ..segy._write import _filled
+from ..segy._write import on_grid_plane
 
 _XY = ("cdp_x", "cdp_y")
 _MDIO_NAMES = {"iline": "inline", "xline": "crossline"}
@@ -212,7 +212,9 @@ def to_segysak(data: xr.Dataset) -> xr.Dataset:
     # Its writer takes the scalar from each variable, and would turn NaN into a huge IBM float.
     about = {"seisnc": json.dumps(notes), "coord_scalar": scalar}
     data = data.assign({n: v.fillna(0).assign_attrs(v.attrs, **about) for n, v in data.items()})
-    words = {n: (data[n].dims, np.rint(_filled(data[n].values) / _scale(scalar))) for n in known}
+    words = {
+        n: (data[n].dims, np.rint(on_grid_plane(data[n].values) / _scale(scalar))) for n in known
+    }
     seisnc = json.dumps({"coord_scalar": scalar, "coord_scaled": False})
     return data.drop_vars(known).assign(words).assign_attrs(seisnc=seisnc)
 

@@ -125,7 +125,7 @@ def _scalar(values: Array, limit: int, divisors: tuple[int, ...]) -> tuple[Array
     return np.rint(values * divisor).astype(np.int64), -divisor if divisor > 1 else 1
 
 
-def _filled(values: Array) -> Array:
+def on_grid_plane(values: Array) -> Array:
     """Give absent bins the coordinates of the grid's plane: programs find its corners by them."""
     known = np.isfinite(values).ravel()
     if known.all() or not known.any():
@@ -177,7 +177,7 @@ def _trace_words(volume: xr.DataArray, dataset: xr.Dataset) -> dict[str, Array]:
     if "cdp_x" in volume.coords and "cdp_y" in volume.coords:
         codes = {unit: code for code, unit in GEOGRAPHIC_UNITS.items()}
         words["xy_unit"] = code = codes.get(volume["cdp_x"].attrs.get("units", "m"), 1)
-        xy = np.stack([_filled(spread(name, lines)) for name in ("cdp_x", "cdp_y")])
+        xy = np.stack([on_grid_plane(spread(name, lines)) for name in ("cdp_x", "cdp_y")])
         xy, words["xy_scalar"] = _scalar(
             xy / (length if code == 1 else 1), _LONG, (100, 1000, 10_000, 10, 1)
         )

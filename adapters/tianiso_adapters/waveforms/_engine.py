@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 from xarray.backends import BackendEntrypoint
 
-from .._engines import _suffix
+from .._engines import file_suffix
 
 
 class DlisEngine(BackendEntrypoint):
@@ -41,4 +41,4 @@ class DlisEngine(BackendEntrypoint):
         return dataset
 
     def guess_can_open(self, filename_or_obj: Any) -> bool:
-        return _suffix(filename_or_obj) == ".dlis"
+        return file_suffix(filename_or_obj) == ".dlis"

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ._flags import BACKGROUND, OUT, flag
-from ._seismic import _Isotropic
+from ._seismic import Isotropic
 
 _STACKS, _AVO = "Stacks", "Inversion"
 
@@ -51,7 +51,7 @@ def opendtect(
         float | None, flag("How far the data may move PS to meet PP: 0 by default.", _AVO)
     ] = None,
     vpvs: Annotated[float | None, flag("One Vp/Vs, in place of the well's.", BACKGROUND)] = None,
-    isotropic: _Isotropic = False,
+    isotropic: Isotropic = False,
     no_report: Annotated[bool, typer.Option("--no-report", hidden=True)] = False,
     # A launcher passes these: its own name, and the form that OpendTect gave it.
     serve: Annotated[str | None, typer.Option(hidden=True)] = None,

@@ -21,7 +21,7 @@ _StackAngles = Annotated[
 ]
 
 
-_Isotropic = Annotated[bool, flag("Ignore the well's anisotropy curves.", WELL, "--isotropic")]
+Isotropic = Annotated[bool, flag("Ignore the well's anisotropy curves.", WELL, "--isotropic")]
 
 
 def placed_well(
@@ -70,7 +70,7 @@ def avo(
     ] = None,
     angles_deg: _Angles = None,
     stack_angles_deg: _StackAngles = None,
-    isotropic: _Isotropic = False,
+    isotropic: Isotropic = False,
     calibrated: Annotated[
         bool,
         flag(
@@ -158,7 +158,7 @@ def tie(
     ] = False,
     angles_deg: _Angles = None,
     stack_angles_deg: _StackAngles = None,
-    isotropic: _Isotropic = False,
+    isotropic: Isotropic = False,
     angle_ranges: Annotated[int, flag("How many ranges of angle to tie.", "Angles")] = 3,
 ) -> None:
     """Tie a well to the seismic, and say whether to believe the tie."""
