@@ -1,5 +1,6 @@
 """Surveys in many parts: chunks, clusters, kills, full disks, sub-volumes and other formats."""
 
+import contextlib
 import errno
 import os
 import shutil
@@ -194,14 +195,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_volumes(survey, command, t
                 os.kill(os.getpid(), 9)
 
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with (
-        distributed.LocalCluster(n_workers=2, local_directory=tmp_path, **local) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        client.register_plugin(Killer())
-        outcome = command("avo", survey.path, *FLAGS, "--scheduler", cluster.scheduler_address)
+    cluster = distributed.LocalCluster(n_workers=2, local_directory=tmp_path, **local)
+    try:
+        with distributed.Client(cluster, set_as_default=False) as client:
+            client.register_plugin(Killer())
+            address = cluster.scheduler_address
+            outcome = command("avo", survey.path, *FLAGS, "--scheduler", address)
+            client.wait_for_workers(2, timeout=60)
+    finally:
         # A cluster can hang if it is closed while a worker is being replaced.
-        client.wait_for_workers(2, timeout=60)
+        with contextlib.suppress(TimeoutError):
+            cluster.close(timeout=30)
     assert outcome.summary and victim.exists() and is_whole(outcome.folder, survey)
 
 
