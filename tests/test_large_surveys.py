@@ -201,7 +201,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_volumes(survey, command, t
             client.register_plugin(Killer())
             address = cluster.scheduler_address
             outcome = command("avo", survey.path, *FLAGS, "--scheduler", address)
-            client.wait_for_workers(2, timeout=60)
     finally:
         # A cluster can hang if it is closed while a worker is being replaced.
         with contextlib.suppress(TimeoutError):
@@ -230,6 +229,7 @@ def test_a_sub_volume_is_a_piece_of_the_whole(survey, command, writes):
 )
 def test_bad_flags_are_refused(survey, command, flags, cause):
     assert command("avo", survey.path, *FLAGS, *flags).refused(cause)
+    assert dask.base.get_scheduler() is None
 
 
 @pytest.mark.parametrize(("form", "file"), [("zarr", "volumes.zarr"), ("netcdf", "volumes.nc")])

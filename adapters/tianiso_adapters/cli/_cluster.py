@@ -23,7 +23,6 @@ _LOCAL = {None: dask.threaded.get, "threads": dask.threaded.get, "synchronous": 
 def scheduler(address: str | None) -> Iterator[None]:
     """Run on the `distributed` scheduler at an address, or on one of Dask's local ones."""
     cluster = nullcontext() if address is None or address in _LOCAL else _connected(address)
-    # Leaving this also undoes the setting that a client makes, even if it fails to connect.
     with dask.config.set(scheduler=_LOCAL.get(address)), cluster:
         yield
 
@@ -34,13 +33,14 @@ def _connected(address: str) -> Iterator[None]:
     import distributed
 
     try:
-        client: Any = distributed.Client(address)  # type: ignore[no-untyped-call]
+        # A default client that failed to connect would stay, and all later work would wait for it.
+        client: Any = distributed.Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address!r} ({error}). Give the address that `dask "
             "scheduler` prints, as tcp://HOST:8786."
         ) from None
-    with client:
+    with client, dask.config.set(scheduler=client.get):
         if not client.nthreads():
             print(f"Waiting for a worker to join {address}.", file=sys.stderr)
         try:
