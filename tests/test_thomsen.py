@@ -112,7 +112,7 @@ def test_every_sample_is_a_stable_rock_whatever_comes_in(seed, closure):
     c12 = c11 - 2 * c66
     matrix = np.moveaxis([[c11, c12, c13], [c12, c11, c13], [c13, c13, c33]], -1, 0)
     assert np.linalg.eigvalsh(matrix).min() > 0 and min(c44.min(), c66.min()) > 0
-    changed = np.any(abs(result[list(THOMSEN)].to_array().values - wild) > 0, 0)
+    changed = np.any(abs(result[list(THOMSEN)].to_dataarray().values - wild) > 0, 0)
     assert (result["thomsen_flag"].values[changed] & 8).all()
     assert tianiso.backus(result, length_m=5)["c13_backus"].notnull().all()
 
