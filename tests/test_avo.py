@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 import tianiso_plugin as tianiso
 from earth import ANGLES, TIME, WINDOW, Earth, coverage, error, survey, with_noise
 from tianiso_plugin import InputError, InputWarning
-from tianiso_plugin.inversion._avo import live_samples
 from tianiso_plugin.inversion._noise import Noise
+from tianiso_plugin.inversion._waves import live_samples
 
 #: The errors that the product is to stay within, at 10 % noise.
 TARGETS = {"dpoisson": 0.18, "dlambda": 0.18, "dkappa": 0.20, "dvs": 0.25, "dvp": 0.40}

@@ -18,7 +18,7 @@ from tianiso_adapters.segy._read import read_traces
 from tianiso_plugin import _signals
 from tianiso_plugin.inversion._avo import Estimator
 from tianiso_plugin.inversion._linear import Background
-from tianiso_plugin.inversion._mover import Mover
+from tianiso_plugin.inversion._mover import moved
 from tianiso_plugin.inversion._noise import Noise
 from tianiso_plugin.inversion._rays import AngleTable, Rays
 from tianiso_plugin.inversion._waves import Wave, live_samples
@@ -103,9 +103,9 @@ def test_tabled_angles_are_those_of_the_rays():
 def test_a_moved_trace_keeps_its_band_and_loses_what_would_alias(stride):
     time, band = np.arange(1200.0), 0.5 / max(stride, 1)
     times = np.arange(200.3, 1000, stride)
-    kept, aliased = Mover(
-        np.cos(2 * np.pi * np.outer([0.7 * band, 1.25 * band], time)), time, stride
-    )(times)
+    kept, aliased = moved(
+        np.cos(2 * np.pi * np.outer([0.7 * band, 1.25 * band], time)), time, times
+    )
     assert_allclose(kept, np.cos(2 * np.pi * 0.7 * band * times), atol=1e-3)
     assert stride < 1 or abs(aliased).max() < 1e-3
 

@@ -20,8 +20,8 @@ def compiled(loops: Callable[_P, _T], **options: Any) -> Callable[_P, _T]:
     loop is vectorised if it counts from zero along the last axis. Making an array inside adds much
     to the time of compiling, so the loops that every run needs are given theirs.
     """
+    loaded: list[Callable[_P, _T]] = []
 
-    @functools.cache
     def machine_code() -> Any:
         import numba
 
@@ -32,9 +32,10 @@ def compiled(loops: Callable[_P, _T], **options: Any) -> Callable[_P, _T]:
 
     @functools.wraps(loops)
     def call(*args: _P.args, **kwargs: _P.kwargs) -> _T:
-        with _LOCK:
-            function: Callable[_P, _T] = machine_code()
-        return function(*args, **kwargs)
+        if not loaded:
+            with _LOCK:
+                loaded.append(machine_code())
+        return loaded[0](*args, **kwargs)
 
     return call
 

@@ -1,9 +1,12 @@
 """Small things of SciPy's that are slow there: scipy.signal takes half a second to import."""
 
+from typing import Literal
+
 import numpy as np
 import scipy
 
 from ._arrays import Array
+from ._compiled import compiled
 
 
 def tukey(size: int, share: float) -> Array:
@@ -27,11 +30,29 @@ def convolved(first: Array, second: Array) -> Array:
     return np.asarray(scipy.fft.irfft(product, size)[..., :length])
 
 
-def gaussian(values: Array, width: float) -> Array:
-    """Smooth along the last axis, with zeros beyond the ends. `width` is an SD, in samples."""
-    if values.ndim > 1:
-        return np.asarray(scipy.ndimage.gaussian_filter1d(values, width, mode="constant"))
-    # The same filter, several times faster on one long trace.
-    reach = int(4 * width + 0.5)
+def gaussian(values: Array, width: float, beyond: Literal["zero", "nearest"] = "zero") -> Array:
+    """Smooth along the last axis. `width` is an SD, in samples."""
+    reach, rows = int(4 * width + 0.5), values.reshape(-1, values.shape[-1])
     taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    return np.convolve(values, taps / taps.sum())[reach : reach + values.size]
+    padded = np.zeros((len(rows), rows.shape[1] + 2 * reach))
+    padded[:, reach : reach + rows.shape[1]] = rows
+    if beyond == "nearest":
+        padded[:, :reach], padded[:, reach + rows.shape[1] :] = rows[:, :1], rows[:, -1:]
+    if len(rows) == 1:  # Not worth the loading of Numba.
+        return np.convolve(padded[0], taps / taps.sum(), "valid").reshape(values.shape)
+    _filter_rows(padded, taps[: reach + 1] / taps.sum(), result := np.empty(rows.shape))
+    return result.reshape(values.shape)
+
+
+@compiled
+def _filter_rows(padded: Array, taps: Array, result: Array) -> None:
+    """`taps` are the first half of a symmetrical filter, with its middle."""
+    reach = taps.size - 1
+    for k in range(len(padded)):
+        found, middle = result[k], padded[k, reach:]
+        for t in range(found.size):
+            found[t] = taps[reach] * middle[t]
+        for j in range(reach):
+            early, late, tap = padded[k, j:], padded[k, 2 * reach - j :], taps[j]
+            for t in range(found.size):
+                found[t] += tap * (early[t] + late[t])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Array, divide
-from ._avo import live_samples
+from ._waves import live_samples
 
 #: A range gets a value only where traces span this much of it.
 _LEAST_COVER = 0.5

@@ -1,24 +1,21 @@
 """The Gaussian posterior of the contrasts at each time sample of PP and PS gathers."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy
 
 from .._arrays import Array
 from ._cubic import cubic_weights
 from ._filters import Bank
 from ._linear import Background
-from ._loops import add_weighted
-from ._normal_equations import sweep
+from ._loops import add_weighted, restrict
+from ._normal_equations import solve
 from ._planes import Planes
-from ._waves import Curves, Wave, as_batch, live_samples, usable_sines, within
-
-__all__ = ["Estimator", "corrected", "live_samples", "unmuted", "usable_sines"]
+from ._waves import Curves, Wave, as_batch, live_samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +37,49 @@ class _Geometry:
 
 
 @dataclass(frozen=True, eq=False)
+class Batch:
+    """One wave's gathers, and their samples in use. `is_usual` marks those of usual geometry."""
+
+    curves: Curves
+    gathers: Array
+    live: Array
+    is_usual: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Stacker:
+    """The posterior of one geometry: each wave's `weights` (time, unknown, trace), and the
+    `planes` of a gather of zeros."""
+
+    weights: Sequence[Array]
+    planes: Array
+
+    @cached_property
+    def _fours(self) -> list[tuple[Array, Array]]:
+        """As `add_weighted` takes them."""
+        found = []
+        for own in self.weights:
+            padded = np.pad(own.T, ((0, -own.shape[-1] % 4), (0, 0), (0, 0)))
+            fours = np.ascontiguousarray(padded.reshape(-1, 4, *padded.shape[1:]), np.float32)
+            found.append((fours, np.argmax(fours.any(axis=(1, 2)), axis=-1)))
+        return found
+
+    def fill(self, at: Planes, batches: Sequence[Batch], which: Array, planes: Array) -> None:
+        planes[which] = self.planes
+        for k, batch in enumerate(batches):
+            first = at.share(k).start
+            add_weighted(
+                *self._fours[k], at.background.unknowns, batch.gathers, which, planes, first
+            )
+
+
+@dataclass(frozen=True, eq=False)
 class Estimator:
     """All that the posterior depends on, but for the amplitudes and angles.
 
     `prior` is the covariance of the contrasts. With `damping`, the estimate is that of the
-    cubic in p, and the prior serves only for its error bars.
+    cubic in p, and the prior serves only for its error bars. `turn` is a filter that makes the
+    first wave zero-phase: it is far cheaper to apply to the means than to every trace.
 
     The posterior mean is a weighted stack, whose weights depend on the angles and the mute alone.
     They are worked out once for the `usual` gather. Any other has its normal equations summed and
@@ -56,6 +91,7 @@ class Estimator:
     waves: tuple[Wave, ...]
     angle_range: tuple[float, float]
     damping: float | None = None
+    turn: Bank | None = None
     misfit: bool = True
     usual: tuple[_Geometry, ...] = ()
 
@@ -64,18 +100,14 @@ class Estimator:
 
     def expecting(self, gathers: Sequence[Array], angles: Sequence[Array]) -> "Estimator":
         """With the commonest geometry of some gathers as the usual one."""
-        angles = [
-            as_batch(np.broadcast_to(a, g.shape)) for a, g in zip(angles, gathers, strict=True)
-        ]
-        pairs = [
-            (a, live_samples(as_batch(g)) & self._wanted(a))
-            for g, a in zip(gathers, angles, strict=True)
-        ]
-        keys = [b"".join(v[k].tobytes() for p in pairs for v in p) for k in range(len(angles[0]))]
+        batches = self.using(usual=())._batches(gathers, angles)
+        pairs = [(np.broadcast_to(b.curves.angles, b.live.shape), b.live) for b in batches]
+        count = len(batches[0].live)
+        keys = [b"".join(v[k].tobytes() for pair in pairs for v in pair) for k in range(count)]
         k = keys.index(Counter(keys).most_common(1)[0][0])
         return self.using(usual=tuple(_Geometry(a[k].copy(), live[k].copy()) for a, live in pairs))
 
-    @property
+    @cached_property
     def planes(self) -> Planes:
         return Planes(self.background)
 
@@ -83,94 +115,113 @@ class Estimator:
         """`invert`, for one wave."""
         return self.invert([gathers], [angles])
 
-    def invert(
-        self, gathers: Sequence[Array], angles: Sequence[Array], known: Mapping[int, Curves] = {}
-    ) -> Array:
+    def invert(self, gathers: Sequence[Array], angles: Sequence[Array]) -> Array:
         """Posterior planes (..., time, plane) of reflection coefficients (..., trace, time).
 
         There are `gathers` and `angles`, in degrees, for each wave. The angles are those of each
-        gather, or of one for all. The misfit is that of the first wave. `known` has the `curves`
-        of any wave for which the caller has found them.
+        gather, or of one for all. The misfit is that of the first wave.
         """
-        *positions, _, samples = gathers[0].shape
-        gathers, angles = list(map(as_batch, gathers)), list(map(as_batch, angles))
-        curves = [known.get(k) or self.curves(k, values) for k, values in enumerate(angles)]
-        live = [live_samples(data) for data in gathers]
-        at = self.planes
-        planes = np.empty((len(gathers[0]), at.misfit + 1, samples), np.float32)
+        batches, at = self._batches(gathers, angles), self.planes
+        planes = self.shares(batches)
+        for k in range(1, len(batches)):
+            planes[:, at.mean] += planes[:, at.share(k)]
+        self.measure_misfit(planes, batches[0])
+        planes = planes[:, : at.misfit + 1]
+        return planes.reshape(*gathers[0].shape[:-2], *planes.shape[1:]).swapaxes(-1, -2)
 
-        is_usual = np.full(len(planes), bool(self.usual))
-        for k, (wave, used) in enumerate(zip(curves, live, strict=True)):
-            has_usual_angles = bool(self.usual) and wave is self._usual_curves[k]
-            used &= self._usual_wanted[k] if has_usual_angles else self._wanted(wave.angles)
-            if is_usual.any() and not has_usual_angles:
-                is_usual &= self.usual[k].has_angles(wave.angles)
-            if is_usual.any():
-                is_usual &= (used == self.usual[k].live).all(axis=(1, 2))
-        if is_usual.any():
-            self._stack(self._usual_weights, gathers, np.flatnonzero(is_usual), planes)
-        for k in np.flatnonzero(~is_usual).tolist():
-            if self.damping is None:
-                self._fit(curves, gathers, live, k, planes[k])
-            else:
-                own = [_Geometry(a[k % len(a)], m[k]) for a, m in zip(angles, live, strict=True)]
-                self._stack(self._weights(own), gathers, np.array([k]), planes)
-        if self.misfit:
-            planes[:, at.misfit] = curves[0].misfit(planes, gathers[0], live[0])
-        return planes.reshape(*positions, -1, samples).swapaxes(-1, -2)
-
-    def _wanted(self, angles: Array) -> Array:
-        return within(angles, self.angle_range) & np.isfinite(self.background.vpvs)
-
-    @cached_property
-    def _usual_wanted(self) -> list[Array]:
-        return [self._wanted(usual.angles) for usual in self.usual]
+    def _batches(self, gathers: Sequence[Array], angles: Sequence[Array]) -> list[Batch]:
+        return [self.batch(k, own, self.curves(k, angles[k])) for k, own in enumerate(gathers)]
 
     def curves(self, wave: int, angles: Array) -> Curves:
-        if self.usual and self.usual[wave].has_angles(angles).all():
-            return self._usual_curves[wave]
-        return Curves(self.waves[wave], angles)
+        """The curves at some angles. An array that cannot change is looked at only once."""
+        seen, found = self._last_curves.get(wave, (None, None))
+        if found is not None and seen is angles:
+            return found
+        found = Curves(self.waves[wave], as_batch(angles), self.angle_range)
+        if self.usual and self.usual[wave].has_angles(found.angles).all():
+            found = self._usual_curves[wave]
+        if not angles.flags.writeable:
+            self._last_curves[wave] = angles, found
+        return found
+
+    @cached_property
+    def _last_curves(self) -> dict[int, tuple[Array, Curves]]:
+        return {}
+
+    def batch(self, wave: int, gathers: Array, curves: Curves) -> Batch:
+        gathers = as_batch(gathers)
+        live, is_usual = live_samples(gathers), np.empty(len(gathers), bool)
+        usual = self.usual[wave].live if self.usual else live[0]
+        masks = [
+            mask.view(np.uint8).reshape(-1, usual.size) for mask in (live, curves.wanted, usual)
+        ]
+        restrict(masks[0], masks[1], masks[2][0], is_usual)
+        if not self.usual:
+            is_usual[:] = False
+        elif curves is not self._usual_curves[wave] and is_usual.any():
+            is_usual &= self.usual[wave].has_angles(curves.angles)
+        return Batch(curves, gathers, live, is_usual)
+
+    def shares(self, batches: Sequence[Batch]) -> Array:
+        """The planes (gather, plane, time), with each wave's `Planes.share` of the mean apart."""
+        at, (count, _, samples) = self.planes, batches[0].gathers.shape
+        planes = np.empty((count, len(self._entries), samples), np.float32)
+        is_usual = np.logical_and.reduce([batch.is_usual for batch in batches])
+        usual, others = np.flatnonzero(is_usual), np.flatnonzero(~is_usual)
+        if usual.size:
+            self._usual_stacker.fill(at, batches, usual, planes)
+        if self.damping is not None:
+            for k in others:
+                own = [
+                    _Geometry(b.curves.angles[k % len(b.curves.angles)], b.live[k]) for b in batches
+                ]
+                self._stacker(own).fill(at, batches, np.array([k]), planes)
+        elif others.size:
+            evidence = tuple(b.curves.evidence(b.gathers, b.live, others) for b in batches)
+            solve(self._precision, evidence, self._entries, others, planes)
+        if self.turn is not None:
+            planes[:, at.mean] = self.turn.keeping_gaps(planes[:, at.mean])
+        return planes
+
+    def measure_misfit(self, planes: Array, first: Batch) -> None:
+        at = self.planes
+        if not self.misfit:
+            planes[:, at.misfit] = np.nan
+            return
+        means = planes[:, at.mean]
+        if self.turn is not None:
+            means = self.turn.reversed.keeping_gaps(means)
+        planes[:, at.misfit] = first.curves.fit(means).misfit(first.gathers, first.live)
 
     @cached_property
     def _usual_curves(self) -> list[Curves]:
-        return [Curves(w, u.angles[None]) for w, u in zip(self.waves, self.usual, strict=False)]
+        pairs = zip(self.waves, self.usual, strict=False)
+        return [Curves(wave, usual.angles[None], self.angle_range) for wave, usual in pairs]
 
     @cached_property
-    def _usual_weights(self) -> tuple[list[Array], Array]:
-        return self._weights(self.usual[: len(self.waves)])
+    def _usual_stacker(self) -> _Stacker:
+        return self._stacker(self.usual[: len(self.waves)])
 
     @cached_property
     def _whole_prior(self) -> Array:
         """With the two errors of the linear form. Solving for those and dropping them is the same
         as adding them to the noise."""
-        return np.asarray(scipy.linalg.block_diag(self.prior, np.eye(2)))
+        return np.asarray(np.pad(self.prior, (0, 2)) + np.diag([0] * len(self.prior) + [1, 1]))
 
     @cached_property
-    def _without_data(self) -> Array:
-        precision = np.pad(np.linalg.inv(self._whole_prior), ((0, 0), (0, 1)))
-        return np.repeat(precision[..., None], self.background.vpvs.size, axis=-1)
+    def _precision(self) -> Array:
+        return np.ascontiguousarray(np.linalg.inv(self._whole_prior))
 
-    def _fit(
-        self, curves: list[Curves], gathers: list[Array], live: list[Array], k: int, planes: Array
-    ) -> None:
-        """Fill in the planes (plane, time) of gather `k`, from its normal equations."""
-        system, at = self._without_data.copy(), self.planes
-        for wave, data, used in zip(curves, gathers, live, strict=True):
-            wave.add_evidence(data, used, k, system)
-        sweep(system)
-        planes[at.mean], planes[at.with_error] = system[at.mean, -1], -system[at.mean, at.count]
-        planes[at.covariance] = -system[at.upper]
-        planes[at.misfit] = planes[:, ~live[0][k].any(axis=0)] = np.nan
+    @cached_property
+    def _entries(self) -> Array:
+        """Where `solve` finds each plane. The misfit is not there."""
+        n = self.planes.count
+        means = [[(i, n + 2 + k, 1) for i in range(n)] for k in range(len(self.waves))]
+        spread = [*zip(*self.planes.upper, strict=True), *((i, n) for i in range(n))]
+        rest = [entry for share in means[1:] for entry in share]
+        return np.array([*means[0], *((i, j, -1) for i, j in spread), (0, 0, 0), *rest], np.intp)
 
-    def _stack(
-        self, weights: tuple[list[Array], Array], gathers: list[Array], which: Array, planes: Array
-    ) -> None:
-        each, planes[which] = weights
-        for own, data in zip(each, gathers, strict=True):
-            add_weighted(own, self.background.unknowns, data, which, planes)
-
-    def _weights(self, geometry: Sequence[_Geometry]) -> tuple[list[Array], Array]:
-        """Each wave's weights (trace, unknown, time), and the planes of a gather of zeros."""
+    def _stacker(self, geometry: Sequence[_Geometry]) -> _Stacker:
         sines, at, prior = [own.sines for own in geometry], self.planes, self._whole_prior
         pairs, n = list(zip(self.waves, sines, strict=True)), at.count
         parts = [wave.rows(sine) for wave, sine in pairs]
@@ -180,7 +231,7 @@ class Estimator:
                 wave.noise.solve(part, np.isfinite(sine.T)).transpose(0, 2, 1)
                 for (wave, sine), part in zip(pairs, parts, strict=True)
             ]
-            covariance = np.linalg.inv(np.dstack(weighted) @ rows + np.linalg.inv(prior))
+            covariance = np.linalg.inv(np.dstack(weighted) @ rows + self._precision)
             each = [covariance[:, :n] @ part for part in weighted]
         else:
             each = cubic_weights(sines[0].T, sines[1].T, self.background.vpvs, self.damping)
@@ -188,21 +239,8 @@ class Estimator:
             covariance = missed @ prior @ missed.transpose(0, 2, 1)
             for wave, part in zip(self.waves, each, strict=True):
                 covariance[:, :n, :n] += wave.noise.spread(part)
-        planes = np.zeros((at.misfit + 1, len(rows)), np.float32)
+        planes = np.zeros((len(self._entries), len(rows)), np.float32)
         planes[at.covariance] = covariance[:, *at.upper].T
         planes[at.with_error] = covariance[:, :n, n].T
-        planes[at.misfit] = planes[:, ~geometry[0].live.any(axis=0)] = np.nan
-        padded = (np.pad(part.T, ((0, -part.shape[-1] % 4), (0, 0), (0, 0))) for part in each)
-        return [np.ascontiguousarray(part, np.float32) for part in padded], planes
-
-
-def unmuted(gathers: Array) -> Array:
-    """Gathers (..., trace, time), with NaN for what is muted or dead."""
-    return np.where(live_samples(gathers), gathers, np.nan)
-
-
-def corrected(gathers: Array, angles: Array, bank: Bank) -> Array:
-    """Gathers filtered by angle, and `unmuted`."""
-    filtered = bank(gathers, angles)
-    np.copyto(filtered, np.nan, where=~live_samples(gathers))
-    return filtered
+        planes[:, ~geometry[0].live.any(axis=0)] = np.nan
+        return _Stacker(each, planes)

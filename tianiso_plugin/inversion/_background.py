@@ -1,5 +1,7 @@
 """Smooth background speeds against two-way time."""
 
+from collections import defaultdict
+
 import numpy as np
 import scipy
 
@@ -13,9 +15,9 @@ SMOOTHING_S = 0.05
 def smooth(values: Array, interval: float) -> Array:
     """Smooth along time, over the samples that are not NaN. Those stay NaN."""
     known = np.isfinite(values)
+    weights = np.ones(values.shape[-1]) if known.all() else known.astype(float)
     total, weight = (
-        gaussian(x, SMOOTHING_S / interval)
-        for x in (np.where(known, values, 0.0), known.astype(float))
+        gaussian(x, SMOOTHING_S / interval) for x in (np.where(known, values, 0.0), weights)
     )
     return np.where(known, divide(total, weight), np.nan)
 
@@ -33,27 +35,35 @@ def blend(measured: Array, assumed: Array, interval: float) -> Array:
 
 
 def interval_speed(values: Array, axis: Array, kind: str, time: Array) -> Array:
-    """Smooth interval speeds at `time`, from one function of velocity.
+    """Smooth interval speeds at `time`, from functions of velocity along the last axis.
 
     `kind` is "interval" or "rms", with `axis` in two-way time, or "interval-depth". RMS speeds
     go through Dix's formula. The result is NaN throughout for a dead trace, and where RMS
     speeds fall faster than any interval speed allows.
     """
-    known = values > 0
-    if not known.any():
-        return np.full(time.size, np.nan)
-    speed, axis = values[known].astype(float), axis[known]
-    interval = time[1] - time[0]
+    traces = values.reshape(-1, axis.size)
+    result, alike = np.full((len(traces), time.size), np.nan), defaultdict(list)
+    for k, known in enumerate(traces > 0):
+        alike[known.tobytes()].append(k)
+    for rows in alike.values():
+        if (known := traces[rows[0]] > 0).any():
+            speeds = traces[rows].compress(known, axis=1).astype(float)
+            result[rows] = _interval_speeds(speeds, axis[known], kind, time)
+    return result.reshape(*values.shape[:-1], time.size)
+
+
+def _interval_speeds(speeds: Array, axis: Array, kind: str, time: Array) -> Array:
+    interval, axes = time[1] - time[0], np.broadcast_to(axis, speeds.shape)
     if kind == "interval-depth":
-        slowness = np.r_[1 / speed[0], (1 / speed[1:] + 1 / speed[:-1]) / 2]
-        axis = 2 * np.cumsum(np.diff(axis, prepend=0) * slowness)
-    if kind != "rms" or speed.size == 1:
-        return smooth(np.interp(time, axis, speed), interval)
+        slowness = np.c_[1 / speeds[:, 0], (1 / speeds[:, 1:] + 1 / speeds[:, :-1]) / 2]
+        axes = 2 * np.cumsum(np.diff(axis, prepend=0) * slowness, axis=1)
+    if kind != "rms" or axis.size == 1:
+        found = [np.interp(time, *function) for function in zip(axes, speeds, strict=True)]
+        return smooth(np.array(found), interval)
     # v² t is interpolated, not v, since its slope is the square of the interval speed.
     picked = axis > 0
     integral = scipy.interpolate.PchipInterpolator(
-        np.r_[0, axis[picked]], np.r_[0, (speed**2 * axis)[picked]]
+        np.r_[0, axis[picked]], np.pad((speeds**2 * axis)[:, picked], ((0, 0), (1, 0))), axis=1
     )
-    inside = np.clip(time, 0, axis[-1])
-    squared = smooth(integral(inside, 1), interval)
-    return np.sqrt(squared) if np.all(squared > 0) else np.full(time.size, np.nan)
+    squared = smooth(integral(np.clip(time, 0, axis[-1]), 1), interval)
+    return np.sqrt(np.where(np.all(squared > 0, axis=1, keepdims=True), squared, np.nan))

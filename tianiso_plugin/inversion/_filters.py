@@ -58,21 +58,49 @@ class Bank:
     def __call__(self, traces: Array, at: Array) -> Array:
         return summed([self], [traces], at)
 
+    def keeping_gaps(self, traces: Array) -> Array:
+        """Through the first filter. What is missing stays so."""
+        return np.where(np.isnan(traces), traces, self(traces, self.nodes[:1]))
+
+    @property
+    def reversed(self) -> "Bank":
+        """With the opposite phase."""
+        return Bank(self.nodes, self.responses.conj())
+
+    def factored(self) -> "tuple[Bank, Array] | None":
+        """One filter and a gain for each node, if the filters differ in no other way."""
+        gains = abs(self.responses).max(axis=1)
+        shapes = self.responses / gains[:, None]
+        return (Bank(self.nodes[:1], shapes[:1]), gains) if np.allclose(shapes, shapes[0]) else None
+
+
+def ramps(at: Array, nodes: Array, values: Array) -> Array:
+    """As `np.interp`, but in single precision, and far quicker if the nodes are few."""
+    result: Array = np.asarray(values[0], np.float32)
+    for low, high, rise in zip(nodes, nodes[1:], np.diff(values), strict=False):
+        part = np.fmin(np.fmax(at - np.float32(low), 0), np.float32(high - low), dtype=np.float32)
+        result = result + part * np.float32(rise / (high - low))
+    return result
+
 
 def summed(banks: Sequence[Bank], traces: Sequence[Array], at: Array) -> Array:
     """The sum of the outputs of banks that share their nodes, each given its own traces."""
     nodes, samples = banks[0].nodes, traces[0].shape[-1]
     size = padded_size(samples)
     spectra = [scipy.fft.rfft(zero_padded(each, 0, size)) for each in traces]
+
+    def output(k: int) -> Array:
+        terms = (s * b.responses[k].astype(s.dtype) for s, b in zip(spectra, banks, strict=True))
+        return np.asarray(scipy.fft.irfft(reduce(operator.iadd, terms), size)[..., :samples])
+
+    if nodes.size == 1:
+        return output(0)
     result = np.zeros(traces[0].shape, spectra[0].real.dtype)
-    place = np.interp(np.nan_to_num(at), nodes, np.arange(nodes.size)).astype(result.dtype)
+    place = ramps(at, nodes, np.arange(nodes.size))
     for k in range(nodes.size):
         weight = np.maximum(1 - abs(place - k), 0)
         if weight.any():
-            terms = (
-                s * b.responses[k].astype(s.dtype) for s, b in zip(spectra, banks, strict=True)
-            )
-            result += weight * scipy.fft.irfft(reduce(operator.iadd, terms), size)[..., :samples]
+            result += weight * output(k)
     return result
 
 
@@ -111,6 +139,16 @@ class Continuous:
         return np.asarray(
             self._fine[..., whole] * (1 - fraction) + self._fine[..., whole + 1] * fraction
         )
+
+    def shifted(self, lags: Array) -> Array:
+        """One trace, read at its own sample numbers plus each of `lags`, by (lag, time)."""
+        whole, fraction = np.divmod(lags * _UPSAMPLING, 1)
+        margin = int(abs(whole).max()) + 2
+        fine = np.pad(self._fine, margin)
+        # A row for each fine sample at which a trace might start.
+        rows = np.lib.stride_tricks.sliding_window_view(fine, self._end)[:, ::_UPSAMPLING]
+        before, after = (rows[whole.astype(np.intp) + margin + k] for k in (0, 1))
+        return np.asarray(before + (after - before) * fraction[:, None].astype(fine.dtype))
 
     def each(self, index: Array) -> Array:
         """The same, where every trace has its own sample numbers, by (..., trace, time)."""

@@ -12,10 +12,10 @@ import numpy as np
 import scipy
 
 from .._arrays import Array, divide
-from ._avo import live_samples
 from ._filters import Continuous, marked
 from ._warping import block_sums, by_sample, evidence, local_correlation, track
 from ._wavelet import independent_samples, mean_frequency
+from ._waves import live_samples
 
 _LAGS_A_PERIOD = 24
 _WIDTH_PERIODS = 1.5

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from ._avo import Estimator, corrected
+from ._avo import Estimator
 from ._filters import Bank
 from ._linear import Background
-from ._loops import stack_both
-from ._mover import Mover
+from ._mover import moved
 from ._registration import Match, Warp, Warper
-from ._waves import as_batch, within
+from ._waves import Fit, as_batch, corrected, within
 
 #: The planes that come after those of `Estimator.invert`.
 PS_PLANES = ("ps_time", "ps_time_sd", "ps_correlation", "ps_weight", "ps_misfit")
@@ -43,37 +42,46 @@ class Converter:
     correction: Bank | None = None
     match: Match | None = None
 
-    def __call__(
-        self, gather: Array, angles: Array, predicted: Array, start: Array
-    ) -> tuple[Array, Warp]:
-        """`angles` and `predicted` are (trace, PP time), and `start` is the first registration."""
-        step = self.ps_time[1] - self.ps_time[0]
-        if self.correction is not None:
-            nearest = np.searchsorted(start, self.ps_time).clip(max=start.size - 1)
-            gather = corrected(gather, angles[:, nearest], self.correction)
-        move = Mover(gather, self.ps_time, np.median(np.diff(start)) / step)
-        moved, unwanted = move(start), ~within(angles, self.angle_range)
-        trace, guide = stack_both(moved, np.require(predicted, "f4", ["C", "W"]), unwanted)
-        trace *= self.sign
-        warp = self.warper(self.match(trace) if self.match else trace, guide, start)
-        if self.warper.reach:
-            moved = move(warp.times)
-        moved *= self.sign
-        np.copyto(moved, np.nan, where=unwanted)
-        return (self.match(moved, predicted) if self.match else moved), warp
+    def registered(self, ps: Array, angles: Array, guide: Fit, start: Array) -> tuple[Array, Warp]:
+        """Gathers in PP time with their own wavelet, and their warps from `start` to the `guide`.
 
-    def each(self, ps: Array, angles: Array, predicted: Array, start: Array) -> tuple[Array, Array]:
-        """Gathers (..., trace, time) in PP time, and the fields of their warps on a last axis."""
-        angles = np.broadcast_to(angles, predicted.shape)
-        start = np.broadcast_to(start, predicted[..., 0, :].shape)
-        moved, warps = np.empty(predicted.shape, np.float32), np.full((*start.shape, 3), np.nan)
-        for k in np.ndindex(*ps.shape[:-2]):
-            if np.isfinite(start[k]).all() and (abs(predicted[k]) > 0).any():
-                moved[k], warp = self(ps[k], angles[k], predicted[k], start[k])
-                warps[k] = np.column_stack([warp.times, warp.sd, warp.correlation])
-            else:
-                moved[k] = np.nan
-        return moved, warps
+        All are by gather, but one gather's `angles` or `start` may stand for all.
+        """
+        wanted = within(angles, self.angle_range)
+        if self.correction is not None:
+            ps = self._corrected(ps, angles, start)
+        found = moved(ps, self.ps_time, start, wanted, self.sign)
+        stacks, guides = guide.stacked_with(found)
+        warp = self.warper(self.match(stacks) if self.match else stacks, guides, start)
+        is_lost = ~(np.isfinite(start).all(axis=-1) & (abs(guide.sizes) > 0).any(axis=(1, 2)))
+        for values in (found, warp.times, warp.sd, warp.correlation):
+            values[is_lost] = np.nan
+        if self.warper.reach:
+            found = moved(ps, self.ps_time, warp.times, wanted, self.sign)
+        return found, warp
+
+    def _corrected(self, ps: Array, angles: Array, start: Array) -> Array:
+        assert self.correction is not None
+        if self.correction.nodes.size == 1:
+            return corrected(ps, self.correction.nodes, self.correction)
+        nearest = np.array([np.searchsorted(times, self.ps_time) for times in start])
+        nearest = nearest.clip(max=start.shape[-1] - 1)[:, None]
+        return corrected(ps, np.take_along_axis(angles, nearest, -1), self.correction)
+
+    def __call__(
+        self, ps: Array, angles: Array, predicted: Array, start: Array
+    ) -> tuple[Array, Array]:
+        """Gathers (..., trace, time) in PP time, with the wavelet of the PS that PP `predicted`,
+        and the fields of their warps on a last axis."""
+        *positions, _, samples = predicted.shape
+        guide = Fit.of(predicted)
+        found, warp = self.registered(
+            as_batch(ps), as_batch(angles), guide, start.reshape(-1, samples)
+        )
+        if self.match:
+            found = self.match(found, guide.curves[0])
+        fields = np.stack([warp.times, warp.sd, warp.correlation], axis=-1)
+        return found.reshape(predicted.shape), fields.reshape(*positions, samples, 3)
 
 
 def predicted_ps(planes: Array, angles: Array, background: Background) -> Array:
@@ -94,31 +102,47 @@ class JointEstimator:
         self, pp: Array, pp_angles: Array, ps: Array, ps_angles: Array, start: Array
     ) -> Array:
         """The planes of `Estimator.invert`, and then `PS_PLANES`."""
-        positions, (both, converter) = pp.shape[:-2], (self.estimator, self.converter)
-        pp, ps, ps_angles = as_batch(pp), as_batch(ps), as_batch(ps_angles)
+        both, match, at = self.estimator, self.converter.match, self.estimator.planes
+        assert match is not None
         start, curves = start.reshape(-1, start.shape[-1]), both.curves(1, ps_angles)
-        alone = self._alone(pp, pp_angles).swapaxes(1, 2)
-        moved, warps = converter.each(ps, ps_angles, curves.predicted(alone), start)
-        planes = both.invert([pp, moved], [pp_angles, ps_angles], {1: curves}).swapaxes(1, 2)
+        first = both.batch(0, pp, both.curves(0, pp_angles))
+        alone = self._alone.shares([first])
+        guide = curves.fit(alone[:, at.mean])
+        found, warp = self.converter.registered(as_batch(ps), curves.angles, guide, start)
+        is_cubic = both.damping is not None
+        shaped = match(found, guide.gathers) if is_cubic or both.misfit else found
+        second = both.batch(1, shaped if is_cubic else found, curves)
 
-        live = np.isfinite(moved)
-        weight = np.asarray(live.any(axis=1), np.float32)
-        if both.damping is None:
-            # An error in the registration turns PS's phase, so what it adds is partly false.
-            turn = 2 * np.pi / converter.warper.period * warps[..., 1] / np.gradient(start, axis=-1)
-            belief = np.clip((warps[..., 2] - _DOUBTED) / (_BELIEVED - _DOUBTED), 0, 1)
-            np.copyto(weight, belief / (1 + (turn / _HARMFUL_TURN) ** 2), where=weight > 0)
-            covered, at = converter.match.covered if converter.match else 1, both.planes
-            planes -= alone
-            planes *= weight[:, None]
-            planes[:, at.count : at.misfit] *= (_CREDIT * covered * (2 - weight))[:, None].astype(
-                "f4"
-            )
-            planes += alone
-        misfit = curves.misfit(planes, moved, live) if both.misfit else weight * np.nan
-        more = np.stack([*np.moveaxis(warps, -1, 0), weight, misfit], axis=1, dtype=np.float32)
-        planes = np.concatenate([planes, more], axis=1)
-        return planes.reshape(*positions, *planes.shape[1:]).swapaxes(-1, -2)
+        shares = both.shares([first, second])
+        planes = np.empty((len(alone), at.misfit + 1 + len(PS_PLANES), start.shape[-1]), np.float32)
+        of_pp, of_ps, weight = shares[:, at.mean], shares[:, at.share(1)], second.live.any(axis=1)
+        if is_cubic:
+            planes[:, : at.misfit] = shares[:, : at.misfit]
+            planes[:, at.mean] += of_ps
+        else:
+            weight = np.where(weight, self._belief(warp, start), 0).astype(np.float32)
+            # The weights change slowly with time, so PS's share may be filtered in place of its
+            # traces. At the frequencies that it lacks, it is given what PP alone would say.
+            lost = alone[:, at.mean] - of_pp
+            planes[:, at.mean] = alone[:, at.mean] + weight[:, None] * (match(of_ps, lost) - lost)
+            credit = (_CREDIT * match.covered * weight * (2 - weight)).astype(np.float32)
+            spread = slice(at.count, at.misfit)
+            change = shares[:, spread] - alone[:, spread]
+            planes[:, spread] = alone[:, spread] + credit[:, None] * change
+
+        both.measure_misfit(planes, first)
+        misfit: Array | float = np.nan
+        if both.misfit:
+            misfit = curves.fit(planes[:, at.mean]).misfit(shaped, np.isfinite(shaped))
+        for k, values in enumerate((warp.times, warp.sd, warp.correlation, weight, misfit)):
+            planes[:, at.misfit + 1 + k] = values
+        return planes.reshape(*pp.shape[:-2], *planes.shape[1:]).swapaxes(-1, -2)
+
+    def _belief(self, warp: Warp, start: Array) -> Array:
+        # An error in the registration turns PS's phase, so what it adds is partly false.
+        turn = 2 * np.pi / self.converter.warper.period * warp.sd / np.gradient(start, axis=-1)
+        belief = np.clip((warp.correlation - _DOUBTED) / (_BELIEVED - _DOUBTED), 0, 1)
+        return np.asarray(belief / (1 + (turn / _HARMFUL_TURN) ** 2))
 
     @cached_property
     def _alone(self) -> Estimator:

@@ -47,27 +47,46 @@ def mark_live(gathers: Array, live: Array, sound: Array) -> None:
 
 
 @compiled
-def add_weighted(
-    weights: Array, unknowns: tuple[str, ...], gathers: Array, which: Array, planes: Array
-) -> None:
-    """Add the sums across each gather, with `weights` (trace, unknown, time), to its planes.
+def restrict(live: Array, wanted: Array, usual: Array, is_usual: Array) -> None:
+    """Keep of `live` what is `wanted`, and note which gathers then match `usual`.
 
-    Traces are taken four at a time, which saves stores, so the weights must be padded with zeros.
+    All are bytes, with a gather's samples on one axis. One gather of `wanted` may stand for all.
+    """
+    for g in range(len(live)):
+        used, allowed, differs = live[g], wanted[min(g, len(wanted) - 1)], np.uint8(0)
+        for k in range(used.size):
+            used[k] = kept = np.uint8(used[k] & allowed[k])
+            differs = np.uint8(differs | kept ^ usual[k])
+        is_usual[g] = differs == 0
+
+
+@compiled
+def add_weighted(
+    weights: Array, starts: Array, unknowns: tuple[str, ...], gathers: Array, which: Array,
+    planes: Array, first: int,
+) -> None:  # fmt: skip
+    """Add the sums across each gather to its planes from `first` on.
+
+    Traces are taken four at a time, which saves stores. So `weights` are by (four, trace of the
+    four, unknown, time), padded with zeros. Those of a four are zero before its time in `starts`.
     """
 
     def known(value: np.float32) -> np.float32:
         return value if abs(value) < np.float32(np.inf) else np.float32(0)
 
-    for x in range(0, len(weights), 4):
-        four, last = weights[x : x + 4], gathers.shape[1] - 1
-        x1, x2, x3 = x + (x < last), x + 2 * (x + 1 < last), x + 3 * (x + 2 < last)
+    last = gathers.shape[1] - 1
+    for n in range(len(weights)):
+        x, four = 4 * n, weights[n]
+        x1, x2, x3 = min(x + 1, last), min(x + 2, last), min(x + 3, last)
         for g in which:
-            for t in range(gathers.shape[2]):
+            sums = planes[g, first:]
+            # Unsigned, because an index that might be negative is checked at every step.
+            for t in range(np.uint64(starts[n]), np.uint64(gathers.shape[2])):
                 a, b = known(gathers[g, x, t]), known(gathers[g, x1, t])
                 c, d = known(gathers[g, x2, t]), known(gathers[g, x3, t])
                 for k in range(len(unknowns)):
                     near = four[0, k, t] * a + four[1, k, t] * b
-                    planes[g, k, t] += near + (four[2, k, t] * c + four[3, k, t] * d)
+                    sums[k, t] += near + (four[2, k, t] * c + four[3, k, t] * d)
 
 
 @compiled
@@ -94,17 +113,28 @@ def rms_residual(
 
 
 @compiled
-def stack_both(first: Array, second: Array, unwanted: Array) -> Array:
-    """The means of two gathers (trace, time) over the samples that both have; zero if none."""
-    sums = np.zeros((3, first.shape[1]))
-    for x in range(first.shape[0]):
-        for t in range(first.shape[1]):
-            a, b = first[x, t], second[x, t]
-            is_used = np.isfinite(a + b) & ~unwanted[x, t]
-            sums[0, t] += a if is_used else 0
-            sums[1, t] += b if is_used else 0
-            sums[2, t] += is_used
-    for t in range(first.shape[1]):
+def stack_both(gathers: Array, curves: Array, terms: tuple[int, ...], sizes: Array) -> Array:
+    """The stacks (2, gather, time) of gathers, and of the fit that `rms_residual` takes.
+
+    Both are means over the samples at which both are finite, and zero where there are none.
+    """
+    count, traces, samples = gathers.shape
+    stacks, used = np.zeros((2, count, samples), np.float32), np.empty(samples, np.float32)
+    zero = np.float32(0)
+    for g in range(count):
+        own = min(g, curves.shape[1] - 1)
+        for t in range(samples):
+            used[t] = 0
+        for x in range(traces):
+            for t in range(samples):
+                value, fit = gathers[g, x, t], zero
+                for k in range(len(terms)):
+                    fit += curves[k, own, x, t] * sizes[g, k, t]
+                is_used = abs(value + fit) < np.float32(np.inf)
+                stacks[0, g, t] += value if is_used else zero
+                stacks[1, g, t] += fit if is_used else zero
+                used[t] += np.float32(is_used)
         for k in range(2):
-            sums[k, t] /= max(sums[2, t], 1)
-    return sums[:2]
+            for t in range(samples):
+                stacks[k, g, t] /= max(used[t], np.float32(1))
+    return stacks

@@ -6,10 +6,12 @@ import numpy as np
 
 from .._arrays import Array
 from .._compiled import compiled_in_any_order
-from ._filters import zero_padded
-from ._waves import live_samples
+from ._waves import as_batch, live_samples
 
 _TAPS, _PHASES, _KAISER = 64, 64, 7.0
+
+#: The taps of so many times are worked out at once, and stay in the nearest cache.
+_TILE = 64
 
 
 @lru_cache(maxsize=64)
@@ -24,43 +26,71 @@ def _sincs(stride: float) -> Array:
 
 
 @compiled_in_any_order
-def _read(padded: Array, live: Array, sincs: Array, index: Array) -> Array:
-    """Traces at fractional sample numbers, and NaN where the nearest sample is not `live`."""
-    result, taps = (
-        np.empty((len(live), index.size), np.float32),
-        np.empty(sincs.shape[1], np.float32),
+def _read(
+    gathers: Array, live: Array, sincs: Array, index: Array, wanted: Array, which: Array,
+    result: Array,
+) -> None:  # fmt: skip
+    """Fill `result` at the fractional sample numbers `index` (gather, time).
+
+    It is NaN where it is not `wanted`, or where the nearest sample is not `live`.
+    """
+    (_, traces, samples), width, one = gathers.shape, sincs.shape[1], np.uint64(1)
+    padded, taps = (
+        np.zeros((traces, samples + width), np.float32),
+        np.empty((_TILE, width), np.float32),
     )
-    for t in range(index.size):
-        inside = -0.5 < index[t] < live.shape[1] - 0.5
-        place = max(index[t], 0.0) if inside else 0.0
-        whole, nearest = np.uint64(place), np.uint64(np.rint(place))
-        phase = np.uint64((place - whole) * _PHASES)
-        rest = np.float32((place - whole) * _PHASES - phase)
-        for j in range(taps.size):
-            taps[j] = sincs[phase, j] + rest * (sincs[phase + np.uint64(1), j] - sincs[phase, j])
-        for x in range(len(live)):
-            total = np.float32(np.nan)
-            if inside and live[x, nearest]:
-                total = np.float32(0)
-                for first in range(0, taps.size, _TAPS):
-                    # A loop of a fixed length is unrolled.
-                    for j in range(_TAPS):
-                        total += (
-                            taps[np.uint64(first + j)] * padded[x, whole + np.uint64(first + j)]
+    wholes, nearest = np.empty(_TILE, np.uint64), np.empty(_TILE, np.int64)
+    for g in which:
+        places, asked = index[min(g, len(index) - 1)], wanted[min(g, len(wanted) - 1)]
+        for x in range(traces):
+            row = padded[x, width // 2 - 1 :]
+            for t in range(samples):
+                value = gathers[g, x, t]
+                row[t] = value if abs(value) < np.float32(np.inf) else np.float32(0)
+        for first in range(0, places.size, _TILE):
+            size = min(_TILE, places.size - first)
+            for k in range(size):
+                nearest[k] = -1
+                if -0.5 < places[first + k] < samples - 0.5:
+                    place = max(places[first + k], 0.0)
+                    wholes[k], nearest[k] = np.uint64(place), np.int64(np.rint(place))
+                    phase = np.uint64((place - wholes[k]) * _PHASES)
+                    rest = np.float32((place - wholes[k]) * _PHASES - phase)
+                    for j in range(width):
+                        taps[k, j] = sincs[phase, j] + rest * (
+                            sincs[phase + one, j] - sincs[phase, j]
                         )
-            result[x, t] = total
-    return result
+            for x in range(traces):
+                trace, is_live = padded[x], live[g, x]
+                moved, is_asked = result[g, x, first:], asked[x, first:]
+                for k in range(size):
+                    total = np.float32(np.nan)
+                    if is_asked[k] and nearest[k] >= 0 and is_live[np.uint64(nearest[k])]:
+                        total = np.float32(0)
+                        for part in range(0, width, _TAPS):
+                            # A loop of a fixed length is unrolled.
+                            for j in range(_TAPS):
+                                tap = np.uint64(part + j)
+                                total += taps[k, tap] * trace[wholes[k] + tap]
+                    moved[k] = total
 
 
-class Mover:
-    """A gather (trace, time), to be read about every `stride` samples. What is muted is NaN."""
+def moved(
+    gathers: Array, axis: Array, times: Array, wanted: Array | None = None, gain: float = 1.0
+) -> Array:
+    """Gathers (..., trace, `axis`) times a `gain`, read at `times` (..., time).
 
-    def __init__(self, gather: Array, time: Array, stride: float) -> None:
-        self._live, self._sincs = live_samples(gather), _sincs(round(max(1.0, float(stride)), 2))
-        taps = self._sincs.shape[1]
-        self._padded = zero_padded(np.asarray(gather, np.float32), taps // 2 - 1, time.size + taps)
-        self._start, self._interval = time[0], time[1] - time[0]
-
-    def __call__(self, times: Array) -> Array:
-        index = np.asarray((times - self._start) / self._interval, float)
-        return _read(self._padded, self._live, self._sincs, index)
+    What is muted is NaN, and so is what is not `wanted` (..., trace, time). One gather's times, or
+    its mask, may stand for all. What the usual step of the times would alias is taken out.
+    """
+    batch, shape = as_batch(gathers), (gathers.shape[-2], times.shape[-1])
+    index = np.asarray((times - axis[0]) / (axis[1] - axis[0]), float, "C").reshape(-1, shape[1])
+    wanted = np.ones(shape, bool) if wanted is None else np.require(wanted, bool, ["C", "W"])
+    steps = np.sort(np.diff(index, append=np.nan))  # What is missing goes last.
+    usual = steps[np.arange(len(steps)), np.isfinite(steps).sum(axis=-1) // 2]
+    strides = np.broadcast_to(np.fmax(usual, 1).round(2), len(batch))
+    result, live = np.empty((len(batch), *shape), np.float32), live_samples(batch)
+    for stride in set(strides.tolist()):
+        sincs, which = _sincs(stride) * np.float32(gain), np.flatnonzero(strides == stride)
+        _read(batch, live, sincs, index, wanted.reshape(-1, *shape), which, result)
+    return result.reshape(*gathers.shape[:-2], *shape)

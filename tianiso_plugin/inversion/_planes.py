@@ -1,8 +1,7 @@
 """A posterior, packed on the last axis of an array, and the attributes that follow from it."""
 
-import operator
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import cache
 
 import numpy as np
 
@@ -15,10 +14,12 @@ _upper = cache(np.triu_indices)
 
 
 def _mixed(planes: Array, weights: Array) -> Array:
-    """Σ planes · weights over the last axis, a plane at a time, as they lie in memory."""
-    used = [k for k in range(weights.shape[-1]) if weights[..., k].any()] or [0]
-    terms = (planes[..., k] * weights[..., k].astype(planes.dtype) for k in used)
-    return np.asarray(reduce(operator.iadd, terms))
+    """Σ planes · weights over the last axis. Planes of no weight at either end are not read."""
+    felt = np.flatnonzero(weights.reshape(-1, weights.shape[-1]).any(axis=0))
+    used = slice(felt[0], felt[-1] + 1) if felt.size else slice(1)
+    # Each plane lies together in memory, and so must its weights.
+    weights = np.moveaxis(np.moveaxis(weights[..., used], -1, 0).astype(planes.dtype, "C"), 0, -1)
+    return np.asarray(np.einsum("...k,...k", planes[..., used], weights))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,11 @@ class Planes:
     @property
     def misfit(self) -> int:
         return self.count * (self.count + 5) // 2
+
+    def share(self, wave: int) -> slice:
+        """Where one wave's share of the mean is held, until the shares are added up."""
+        first = self.misfit + 1 + (wave - 1) * self.count if wave else 0
+        return slice(first, first + self.count)
 
     def weights(self, name: str) -> Array:
         return attribute_weights(name, self.background.vpvs)[..., : self.count]

@@ -12,8 +12,8 @@ from ..physics._vti_reflectivity import scaled_rock
 
 _TABLED_OFFSETS = 768
 
-#: Through smooth speeds, PP rays are traced to times so far apart, but for the shallow ones.
-_COARSE_S, _SHALLOW_S = 0.008, 0.25
+#: Through smooth speeds, rays are traced to times so far apart, or by this share of the time.
+_COARSE_S, _COARSE_SHARE = 0.016, 1 / 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +42,21 @@ class Rays:
         if self.vpvs is not None and self.thomsen is not None:
             rock = scaled_rock(speed, self.vpvs, self.thomsen)
             return incidence(self.time, rock, offsets, self.mode).phase_angle
-        if self.vpvs is not None or not self.is_smooth:
-            vs = None if self.vpvs is None else speed / self.vpvs
+        vs = None if self.vpvs is None else speed / self.vpvs
+        if not self.is_smooth:
             return incidence_angles(self.time, speed, offsets, vs=vs)
         traced, places = self._coarse
-        return _along_rows(incidence_angles(self.time[traced], speed[traced], offsets), *places)
+        vs = None if vs is None else vs[traced]
+        angles = incidence_angles(self.time[traced], speed[traced], offsets, vs=vs)
+        return _along_rows(angles, *places)
 
     @cached_property
     def _coarse(self) -> tuple[Array, tuple[Array, Array]]:
         """The samples to trace rays to, and each sample's place among those, whole and fraction."""
         number = np.arange(self.time.size)
-        step = max(int(_COARSE_S / (self.time[1] - self.time[0]) + 1e-6), 1)
-        is_traced = (number % step == 0) | (self.time < _SHALLOW_S) | (number == number[-1])
+        apart = np.minimum(_COARSE_SHARE * self.time, _COARSE_S) / (self.time[1] - self.time[0])
+        step = np.maximum(apart + 1e-6, 1).astype(int)
+        is_traced = (number % step == 0) | (np.diff(step, prepend=0) > 0) | (number == number[-1])
         rest, whole = np.modf(np.interp(number, number[is_traced], np.arange(is_traced.sum())))
         return number[is_traced], (whole.astype(np.uint32), rest.astype(np.float32))
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from .._arrays import Array, divide
-from .._signals import tukey
+from .._signals import gaussian, tukey
 from ._filters import Bank, Continuous, padded_size, summed
 from ._warping import by_sample, evidence, local_correlation, track
 from ._wavelet import independent_samples, mean_frequency
@@ -120,22 +120,29 @@ class Warper:
         return 1 / mean_frequency(self.wavelet, 1)
 
     def __call__(self, moved: Array, guide: Array, start: Array) -> Warp:
-        """`moved` is the PS stack, read at the PS times `start`."""
-        samples, interval = self.time.size, self.time[1] - self.time[0]
-        period, number = self.period, np.arange(samples)
-        block = max(round(period / _BLOCKS_A_PERIOD), 1)
-        lag, sd = np.zeros((2, samples))
+        """`moved` are PS stacks (gather, time), read at the PS times `start`."""
+        samples, period = self.time.size, self.period
+        times, sd = np.broadcast_to(start, moved.shape).copy(), np.zeros(moved.shape)
         if self.reach:
-            read = Continuous(moved)
-            count = int(np.ceil(self.reach / interval / period * _LAGS_A_PERIOD))
-            lags = np.linspace(-1, 1, 2 * count + 1) * self.reach / interval
-            alike = local_correlation(read(number + lags[:, None]), guide, block, 1.5)
-            score = evidence(alike, independent_samples(self.wavelet, block))
-            path = track(score, lags, max(int(MOST_STRAIN * block / (lags[1] - lags[0])), 1))
-            lag, sd = (by_sample(values, samples, block) for values in (path.mean, path.sd))
-            moved = read(number + lag)
-        alike = local_correlation(moved, guide, 1, 2 * period)
-        rate = scipy.ndimage.gaussian_filter1d(np.gradient(start), period) if self.reach else 0.0
-        place = np.clip(number + lag, 0, samples - 1)
-        times = np.interp(place, number, start) + (number + lag - place) * rate
-        return Warp(times, sd * rate, alike)
+            moved, number = moved.copy(), np.arange(samples)
+            rates = gaussian(np.gradient(times, axis=-1), period, "nearest")
+            for k in np.flatnonzero(np.isfinite(times).all(axis=-1)):
+                read = Continuous(moved[k])
+                lag, spread = self._lag(read, guide[k])
+                place = np.clip(number + lag, 0, samples - 1)
+                times[k] = np.interp(place, number, times[k]) + (number + lag - place) * rates[k]
+                moved[k], sd[k] = read(number + lag), spread * rates[k]
+        block = max(round(period / 2), 1)
+        alike = local_correlation(moved, guide, block, 2 * period / block)
+        return Warp(times, sd, by_sample(alike, samples, block))
+
+    def _lag(self, read: Continuous, guide: Array) -> tuple[Array, Array]:
+        """The lag at each sample and its standard deviation, in samples."""
+        reach = self.reach / (self.time[1] - self.time[0])
+        block = max(round(self.period / _BLOCKS_A_PERIOD), 1)
+        count = int(np.ceil(reach / self.period * _LAGS_A_PERIOD))
+        lags = np.linspace(-reach, reach, 2 * count + 1)
+        alike = local_correlation(read.shifted(lags), guide, block, 1.5)
+        score = evidence(alike, independent_samples(self.wavelet, block))
+        path = track(score, lags, max(int(MOST_STRAIN * block / (lags[1] - lags[0])), 1))
+        return by_sample(path.mean, guide.size, block), by_sample(path.sd, guide.size, block)

@@ -68,8 +68,9 @@ def by_angle(search: Search, fit: Fit, reflectivity: Array, used: Array) -> tupl
 
 def correction(angles: Array, wavelets: Array, gains: Array, samples: int) -> Bank:
     """The filters, by angle, that make the ranges' `wavelets` zero-phase and divide by `gains`."""
-    if np.allclose(gains, gains[0]) and np.ptp([constant_phase(w) for w in wavelets]) < 1e-3:
-        angles, wavelets, gains = angles[:1], wavelets[:1], gains[:1]
+    if np.ptp([constant_phase(w) for w in wavelets]) < 1e-3:
+        kept = 1 if np.allclose(gains, gains[0]) else None
+        angles, wavelets, gains = angles[:kept], wavelets[[0] * len(gains)][:kept], gains[:kept]
 
     def response(frequency: Array) -> Array:
         found = []

@@ -10,11 +10,15 @@ import numpy as np
 import scipy
 
 from .._arrays import Array, divide
+from .._compiled import compiled_in_any_order
 from .._signals import gaussian
 
 #: No two traces are taken to be more alike than this, or noise-free ones would rule all else.
 _BEST_CORRELATION = 0.99
 _CHANCES_OF_MOVING = (0.02, 0.5)
+
+#: No lag is ever ruled out altogether, so that no product of chances underflows.
+_FAINTEST = 1e-100
 
 
 def block_sums(values: Array, block: int) -> Array:
@@ -56,38 +60,60 @@ def track(score: Array, lags: Array, steepest: int, doubt: float = 0.0) -> Path:
     evidence: a lag that seldom moves, one that often does, and none at all. The last starts with
     `doubt` more in its log-odds.
     """
-    score = np.moveaxis(score, -1, 0).astype(float)
-    score = np.maximum(score - score.max(axis=-1, keepdims=True), -200)
-    likelihood = np.exp(score)
-    steps = abs(np.arange(lags.size) - np.arange(lags.size)[:, None])
-    moves = np.where((steps > 0) & (steps <= steepest), 1 / np.maximum(steps, 1), 0)
+    *others, _, blocks = score.shape
+    score = np.array(score.reshape(-1, lags.size, blocks).swapaxes(1, 2), float, order="C")
+    score -= score.max(axis=-1, keepdims=True)
+    likelihood = np.exp(np.maximum(score, -200, out=score))
+    moves = 1 / np.arange(1, min(steepest, lags.size - 1) + 1)
+    leaving = np.convolve(np.ones(lags.size), np.r_[moves[::-1], 0, moves])[
+        moves.size : -moves.size
+    ]
     start = np.exp(-0.5 * (2 * lags / lags[-1]) ** 2)
-    odds, moments = [score[..., lags.size // 2].sum(axis=0) + doubt], []
-    for chance in _CHANCES_OF_MOVING:
-        transition = chance * moves / moves.sum(axis=1).max()
-        transition += np.diag(1 - transition.sum(axis=1))
-        posterior, found = _smoothed(likelihood, transition, start / start.sum())
+    odds, moments = [score[..., lags.size // 2].sum(axis=1) + doubt], []
+    for chance in np.array(_CHANCES_OF_MOVING) / leaving.max():
+        posterior, found = _smoothed(
+            likelihood, 1 - chance * leaving, chance * moves, start / start.sum()
+        )
         odds.append(found)
-        moments.append([posterior @ lags, posterior @ lags**2])
-    weights = scipy.special.softmax(odds, axis=0)[1:, None, None]
-    mean, square = np.moveaxis(np.sum(weights * np.array(moments), axis=0), 1, -1)
+        moments.append([np.einsum("nbl,l->nb", posterior, lags**power) for power in (1, 2)])
+    weights = scipy.special.softmax(odds, axis=0)[1:, None, :, None]
+    mean, square = np.sum(weights * np.array(moments), axis=0).reshape(2, *others, blocks)
     return Path(mean, np.sqrt(np.maximum(square - mean**2, 0)))
 
 
-def _smoothed(likelihood: Array, transition: Array, belief: Array) -> tuple[Array, Array]:
-    """The forward-backward algorithm: the posterior by (block, ..., lag), and the log evidence."""
-    posterior, totals = np.empty_like(likelihood), np.empty(likelihood.shape[:-1])
-    for k, seen in enumerate(likelihood):
-        belief = belief * seen
-        totals[k] = belief.sum(axis=-1)
-        posterior[k] = belief / totals[k, ..., None]
-        belief = posterior[k] @ transition
-    later = np.ones_like(belief)
-    for k in reversed(range(len(likelihood))):
-        posterior[k] *= later
-        later = (later * likelihood[k]) @ transition
-        later = np.maximum(later / later.max(axis=-1, keepdims=True), 1e-200)
-    return posterior / posterior.sum(axis=-1, keepdims=True), np.log(totals).sum(axis=0)
+@compiled_in_any_order
+def _smoothed(likelihood: Array, stay: Array, moves: Array, start: Array) -> tuple[Array, Array]:
+    """The forward-backward algorithm: the posterior by (chain, block, lag), and the log evidence.
+
+    `stay` is each lag's chance of staying, and `moves` that of one step, two steps and so on.
+    """
+    chains, blocks, size = likelihood.shape
+    posterior, found = np.empty(likelihood.shape), np.zeros(chains)
+    padded, belief = np.zeros(size + 2 * moves.size), np.empty(size)
+    seen = padded[moves.size :]
+    for n in range(chains):
+        for is_forward in (True, False):
+            for i in range(size):
+                belief[i] = start[i] if is_forward else 1.0
+            for step in range(blocks):
+                k = step if is_forward else blocks - 1 - step
+                here, total, whole = posterior[n, k], 0.0, 0.0
+                for i in range(size):
+                    seen[i] = belief[i] * likelihood[n, k, i]
+                    total += seen[i]
+                for i in range(size):
+                    here[i] = seen[i] if is_forward else here[i] * belief[i]
+                    whole += here[i]
+                found[n] += np.log(total) if is_forward else 0.0
+                for i in range(size):
+                    here[i] *= 1 / whole
+                    seen[i] *= 1 / total
+                    belief[i] = stay[i] * seen[i] + _FAINTEST
+                for j in range(moves.size):
+                    below, above = padded[moves.size - j - 1 :], padded[moves.size + j + 1 :]
+                    for i in range(size):
+                        belief[i] += moves[j] * (below[i] + above[i])
+    return posterior, found
 
 
 def by_sample(values: Array, samples: int, block: int) -> Array:

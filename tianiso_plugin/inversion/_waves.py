@@ -8,10 +8,11 @@ import numpy as np
 
 from .._arrays import Array
 from ..physics._reflectivity import SLOPE_POWER
+from ._filters import Bank
 from ._linear import Background
-from ._loops import mark_live, rms_residual
+from ._loops import mark_live, rms_residual, stack_both
 from ._noise import Noise
-from ._normal_equations import add_evidence, sum_products, sum_three_terms
+from ._normal_equations import Evidence, sum_products, sum_three_terms
 
 
 def as_batch(gathers: Array) -> Array:
@@ -30,6 +31,18 @@ def live_samples(gathers: Array) -> Array:
     return live.reshape(gathers.shape)
 
 
+def unmuted(gathers: Array) -> Array:
+    """Gathers (..., trace, time), with NaN for what is muted or dead."""
+    return np.where(live_samples(gathers), gathers, np.nan)
+
+
+def corrected(gathers: Array, angles: Array, bank: Bank) -> Array:
+    """Gathers filtered by angle, and `unmuted`."""
+    filtered = bank(gathers, angles)
+    np.copyto(filtered, np.nan, where=~live_samples(gathers))
+    return filtered
+
+
 def within(angles: Array, angle_range: tuple[float, float]) -> Array:
     return (angles >= angle_range[0]) & (angles <= angle_range[1])
 
@@ -41,6 +54,33 @@ def usable_sines(gather: Array, angle: Array, angle_range: tuple[float, float]) 
 
 
 @dataclass(frozen=True, eq=False)
+class Fit:
+    """Gathers, held as Σ `sizes` (gather, term, time) · `curves` (term, gather, trace, time).
+
+    One gather of the curves may stand for all.
+    """
+
+    curves: Array
+    sizes: Array
+
+    @classmethod
+    def of(cls, gathers: Array) -> "Fit":
+        batch = as_batch(gathers)
+        return cls(batch[None], np.ones((len(batch), 1, batch.shape[-1]), np.float32))
+
+    @property
+    def gathers(self) -> Array:
+        terms = (values * self.sizes[:, k, None] for k, values in enumerate(self.curves))
+        return np.asarray(reduce(operator.iadd, terms))
+
+    def misfit(self, gathers: Array, live: Array) -> Array:
+        return rms_residual(self.curves, (0,) * len(self.curves), self.sizes, gathers, live)
+
+    def stacked_with(self, gathers: Array) -> Array:
+        return stack_both(gathers, self.curves, (0,) * len(self.curves), self.sizes)
+
+
+@dataclass(frozen=True, eq=False)
 class Curves:
     """A wave's rows at `angles`: `values` (term, gather, trace, time) times the wave's `mixing`.
 
@@ -49,36 +89,33 @@ class Curves:
 
     wave: "Wave"
     angles: Array
+    angle_range: tuple[float, float]
+
+    @cached_property
+    def wanted(self) -> Array:
+        wanted = within(self.angles, self.angle_range)
+        wanted[..., np.isnan(self.wave.background.vpvs)] = False
+        return wanted
 
     @cached_property
     def values(self) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):  # Grazing rays are never used.
             return self.wave.terms(np.sin(self.angles * np.float32(np.pi / 180)))
 
-    def add_evidence(self, gathers: Array, live: Array, k: int, system: Array) -> None:
-        """Add what gather `k` tells to the normal equations `system`."""
-        wave, own = self.wave, k % len(self.angles)
-        data = gathers[k], live[k], wave.noise.correlation
+    def evidence(self, gathers: Array, live: Array, which: Array) -> Evidence:
+        """What some of the gathers tell, as `solve` takes it."""
+        wave = self.wave
+        data = gathers, live, which, wave.noise.correlation
         if wave.has_three_terms:
-            sums = sum_three_terms(self.angles[own], *data)
+            sums = sum_three_terms(self.angles, *data)
         else:
-            sums = sum_products(self.values, own, *data)
-        add_evidence(sums, wave.mixing, wave.is_mixed, 1 / wave.noise.sd**2, system)
+            sums = sum_products(self.values, *data)
+        return sums, wave.mixing, wave.is_mixed, 1 / wave.noise.sd.astype(float) ** 2
 
-    def _sizes(self, planes: Array) -> Array:
-        """The size of each term, for the means in `planes` (gather, plane, time)."""
-        unknowns = enumerate(self.wave.mixing[:, :-2].swapaxes(0, 1).astype(np.float32, order="C"))
-        return np.asarray(sum(mixing * planes[:, None, k] for k, mixing in unknowns), order="C")
-
-    def predicted(self, planes: Array) -> Array:
-        """The gathers of those means."""
-        sizes = self._sizes(planes)
-        terms = (values * sizes[:, k, None] for k, values in enumerate(self.values))
-        return np.asarray(reduce(operator.iadd, terms))
-
-    def misfit(self, planes: Array, gathers: Array, live: Array) -> Array:
-        terms = (0,) * len(self.values)
-        return rms_residual(self.values, terms, self._sizes(planes), gathers, live)
+    def fit(self, means: Array) -> Fit:
+        """The gathers that `means` (gather, unknown, time) predict."""
+        mixing = self.wave.mixing[:, :-2].astype(np.float32)
+        return Fit(self.values, np.einsum("kit,git->gkt", mixing, means, order="C"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +149,12 @@ class Wave:
             np.divide(square * square, 1 - square, out=values[2])
             return values
         rows = np.moveaxis(self.background.single.rows(self.mode, sine), -1, 0)
-        return np.array([*rows, sine ** SLOPE_POWER[self.mode]], np.float32)
+        return np.array([*rows[self._first_felt :], sine ** SLOPE_POWER[self.mode]], np.float32)
+
+    @property
+    def _first_felt(self) -> int:
+        """Isotropic PS does not depend on Δα/α."""
+        return int(self.mode == "ps" and self.background.thomsen is None)
 
     @cached_property
     def mixing(self) -> Array:
@@ -125,7 +167,7 @@ class Wave:
             return np.linalg.solve(self.terms(sine).T, rows).transpose(1, 2, 0).copy()
         mixing = np.repeat(np.eye(n + 1, n + 2)[..., None], samples, axis=-1)
         mixing[n, n:] = self.error.T
-        return mixing
+        return mixing[self._first_felt :]
 
     @cached_property
     def is_mixed(self) -> Array:

@@ -18,6 +18,15 @@ def _at_all_times(angles: Array, samples: int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
+class _Fixed:
+    angles: Array
+
+    def __call__(self) -> Array:
+        self.angles.flags.writeable = False
+        return self.angles
+
+
+@dataclass(frozen=True, eq=False)
 class Angles:
     """Angles (..., trace, time) as a `function` of the values of `inputs`, which are smaller."""
 
@@ -34,8 +43,7 @@ class Angles:
                 return self
             table = AngleTable.of(self.function, speeds[0].values, float(values.max()))
             return Angles(table, [values])
-        angles = self.function(*(given.values for given in self.inputs))
-        return Angles(np.asarray, [xr.DataArray(angles, dims=["across", "time"])])
+        return Angles(_Fixed(self.function(*(given.values for given in self.inputs))), [])
 
 
 def angle_function(

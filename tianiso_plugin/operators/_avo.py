@@ -70,7 +70,7 @@ def avo(
     max_warp_s: float = DEFAULT_WARP_S,
     method: Literal["bayesian", "cubic"] = "bayesian",
     damping: float = 0.1,
-    misfit: bool = True,
+    attributes: Sequence[str] | None = None,
 ) -> xr.Dataset:
     """Invert flat gathers, by offset or angle, for the Gaussian posterior at each sample.
 
@@ -92,7 +92,8 @@ def avo(
       measured noise.
     - `ps` are PS gathers in PS time. They are registered by the well and `horizons`, from
       `horizon_vpvs`, or by `registration`, and then warped by at most `max_warp_s` of PP time.
-    - Without `misfit`, the volumes of that name are left out, and the rest come a little sooner.
+    - `attributes` names the volumes that you mean to compute over the whole survey, so that
+      nothing else is worked out with them. Any other then takes a pass of its own.
     - `method` "cubic" is that of Stewart, Zhang and Guthoff, with their ε as `damping`. It is
       isotropic.
 
@@ -173,10 +174,7 @@ def avo(
         estimator = estimator.using(damping=damping if method == "cubic" else None)
         waves, about = [*waves, (shear, angles)], about | figures
 
-    result = lazy_volumes(
-        estimator.using(misfit=misfit), waves, start, found, correction, calibrated
-    )
-    result = result.drop_vars([] if misfit else ["misfit", "ps_misfit"], errors="ignore")
+    result = lazy_volumes(estimator, waves, start, found, correction, calibrated, attributes)
     estimator = estimator.using(misfit=False)
     names = AVO_ATTRIBUTES + sample.background.unknowns[3:]
     resolved = resolution(lambda prior: estimator.using(prior=prior)(*sampled), found, names)

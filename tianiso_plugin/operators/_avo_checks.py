@@ -8,8 +8,8 @@ import xarray as xr
 from .._errors import InputError, warn
 from .._registry import Description, operator
 from .._vocabulary import CONTRASTS, VTI_CONTRASTS, attrs
-from ..inversion._avo import corrected, usable_sines
 from ..inversion._linear import Background
+from ..inversion._waves import corrected, usable_sines
 from ..inversion._well import POOR_MATCH, correlation, delayed
 from ._angles import gather_angles
 from ._gathers import gather_dim, in_whole_gathers, map_gathers, position_dims, time_gathers

@@ -1,7 +1,7 @@
 """An estimator run lazily over a survey, and its planes as named volumes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 
@@ -9,10 +9,13 @@ import numpy as np
 import xarray as xr
 
 from .._arrays import Array
+from .._errors import InputError
 from .._vocabulary import AVO_ATTRIBUTES, attrs
-from ..inversion._avo import corrected
-from ..inversion._filters import Bank
-from ..inversion._joint import PS_PLANES
+from ..inversion._avo import Estimator
+from ..inversion._filters import Bank, ramps
+from ..inversion._joint import PS_PLANES, JointEstimator
+from ..inversion._linear import UNKNOWNS
+from ..inversion._waves import corrected
 from ._angles import Angles
 from ._calibration import Calibration
 from ._gathers import position_dims, stack_coords
@@ -26,12 +29,18 @@ PS_OUTPUTS = (*PS_PLANES, "vpvs_average", "vpvs_interval")
 
 @dataclass(frozen=True, eq=False)
 class _Inversion:
-    """Takes each wave's gathers and the inputs of its `angles`, and then any registration."""
+    """Takes each wave's gathers and the inputs of its `angles`, and then any registration.
+
+    PP is first put through `correction`, or else multiplied by `gains`, which hold at `nodes`.
+    Only so many planes are `kept`.
+    """
 
     estimator: Callable[..., Array]
     angles: list[tuple[Callable[..., Array], int]]
-    scale: float
     correction: Bank | None
+    nodes: Array
+    gains: Array
+    kept: int | None = None
 
     def __call__(self, *values: Array) -> Array:
         given, waves = iter(values), []
@@ -39,9 +48,17 @@ class _Inversion:
             waves += [next(given), function(*islice(given, count))]
         if self.correction is not None:
             waves[0] = corrected(waves[0], waves[1], self.correction)
-        if self.scale != 1:
-            waves[0] = waves[0] / np.float32(self.scale)
-        return self.estimator(*waves, *given)
+        if np.any(self.gains != 1):
+            waves[0] = waves[0] * ramps(waves[1], self.nodes, self.gains)
+        return self.estimator(*waves, *given)[..., : self.kept]
+
+
+def check_attributes(names: Sequence[str], known: Sequence[str]) -> list[str]:
+    names = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    if unknown := [name for name in names if name not in known]:
+        listed = ", ".join(dict.fromkeys(known))
+        raise InputError(f"There is no attribute {unknown[0]!r}. There are {listed}.")
+    return names
 
 
 def _plane(planes: Array, number: int) -> Array:
@@ -49,14 +66,18 @@ def _plane(planes: Array, number: int) -> Array:
 
 
 def lazy_volumes(
-    estimator: Callable[..., Array],
+    estimator: Estimator | JointEstimator,
     waves: Sequence[tuple[xr.DataArray, Angles]],
     start: xr.DataArray | None,
     found: Calibration,
     correction: Bank | None,
     calibrated: bool,
+    wanted: Sequence[str] | None,
 ) -> xr.Dataset:
-    """Every output, from one pass over `waves`: PP as it was recorded, and PS with its `start`."""
+    """Every output, from a pass over `waves`: PP as it was recorded, and PS with its `start`.
+
+    Those that are `wanted` share a pass that does no more than they need.
+    """
     inputs = [given for gathers, angles in waves for given in (gathers, *angles.inputs)]
     finders = [(angles.function, len(angles.inputs)) for _, angles in waves]
     at, others = found.estimator.planes, ("misfit", *(() if start is None else PS_PLANES))
@@ -71,8 +92,20 @@ def lazy_volumes(
         )
     for number, name in enumerate(others, at.misfit):
         functions[name] = partial(_plane, number=number)
-    inversion = _Inversion(estimator, finders, found.scale, correction)
-    volumes = map_parts(inversion, inputs if start is None else [*inputs, start], functions)
+    nodes, gains = np.zeros(1), np.ones(1)
+    if correction is not None and (factors := correction.factored()):
+        estimator, nodes, gains = estimator.using(turn=factors[0]), correction.nodes, factors[1]
+        correction = None
+    inversion = _Inversion(estimator, finders, correction, nodes, gains / found.scale)
+    inputs += [] if start is None else [start]
+    volumes = map_parts(inversion, inputs, functions)
+    if wanted is not None:
+        wanted = check_attributes(wanted, [*functions, *(() if start is None else PS_OUTPUTS)])
+        if not {"misfit", "ps_misfit"} & set(wanted):
+            count = at.count if set(wanted) <= {*AVO_ATTRIBUTES, *UNKNOWNS} else None
+            lean = replace(inversion, estimator=estimator.using(misfit=False), kept=count)
+            names = [name if name in functions else "ps_time" for name in wanted]
+            volumes |= map_parts(lean, inputs, {name: functions[name] for name in names})
     dims = (*position_dims(inputs[0]), "time")
     variables = {name: (dims, volume, attrs(name)) for name, volume in volumes.items()}
     result = xr.Dataset(variables, stack_coords(inputs[0]))

@@ -11,6 +11,7 @@ from ..inversion._well import TimeLogs
 from ..physics._rock import LEAST_VPVS, mudrock_vpvs
 from ._gathers import position_dims, whole_gather_chunks
 from ._logs import time_logs
+from ._parts import part_chunks
 from ._well_times import other_time, well_speed, well_vpvs, with_ps_time
 
 _FASTEST_WATER_M_S = 1550.0
@@ -97,15 +98,13 @@ def _from_velocity(velocity: xr.Dataset, amplitude: xr.DataArray, time: Array) -
         values = values.chunk(whole_gather_chunks(dict(values.sizes)))
         for dim in position_dims(values):
             values = between_lines(values, dim, amplitude[dim].values, name)
-        chunks = amplitude.chunksizes or whole_gather_chunks(dict(amplitude.sizes))
-        values = values.chunk({dim: chunks[dim] for dim in position_dims(values)})
+        values = values.chunk(part_chunks(amplitude))
     levels, kind = values[axis].values.astype(float), kinds[variable, axis]
     speed: xr.DataArray = xr.apply_ufunc(
-        lambda trace: interval_speed(trace, levels, kind, time),
+        lambda traces: interval_speed(traces, levels, kind, time),
         values,
         input_core_dims=[[axis]],
         output_core_dims=[["ray_time"]],
-        vectorize=True,
         dask="parallelized",
         output_dtypes=[float],
         dask_gufunc_kwargs={"output_sizes": {"ray_time": time.size}},
@@ -122,8 +121,10 @@ def between_lines(values: xr.DataArray, dim: str, lines: Array, name: str) -> xr
             f"{name} covers {dim} {given[0]:.0f} to {given[-1]:.0f}, but the gathers have "
             f"{lines.min()} to {lines.max()}. Check its header bytes, or cut the gathers to it."
         )
-    index = np.interp(lines, given, np.arange(given.size))
-    values = values.drop_vars(dim).where(lambda speed: speed > 0)
+    values = values.where(values > 0)
+    if np.array_equal(given, lines):
+        return values
+    index, values = np.interp(lines, given, np.arange(given.size)), values.drop_vars(dim)
     before, after = (values.isel({dim: f(index).astype(int)}) for f in (np.floor, np.ceil))
     between = before + (after - before) * xr.DataArray(index % 1, dims=dim)
     return between.fillna(before).fillna(after).assign_coords({dim: lines})

@@ -12,12 +12,12 @@ from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import attrs
 from ..inversion._angle_bins import angle_means
-from ..inversion._avo import corrected, unmuted, usable_sines
 from ..inversion._balance import Stretch
 from ..inversion._filters import filtered
 from ..inversion._flatten import Flattener
 from ..inversion._registration import stack
 from ..inversion._wavelet import statistical_wavelet
+from ..inversion._waves import corrected, unmuted, usable_sines
 from ..physics._wavelets import SPIKE
 from . import _gathers as layout
 from ._angles import gather_angles

@@ -18,11 +18,12 @@ from dask.base import tokenize
 from dask.delayed import delayed
 from dask.layers import ArraySliceDep
 from dask.utils import parse_bytes
+from xarray.core import indexing
 
 from .._arrays import Array
 from ._gathers import position_dims
 
-_BATCH_BYTES = 2**22
+_BATCH_BYTES = 6 * 2**20
 
 #: Results take as much memory as this many traces a gather, however low the fold.
 _LEAST_FOLD = 50
@@ -50,6 +51,23 @@ def _only(block: Any) -> Any:
     return _only(block[0]) if isinstance(block, list) else block
 
 
+def _reader(part: xr.Variable) -> Callable[[tuple[slice, ...]], Any]:
+    """A function that reads slices of a variable's leading axes.
+
+    xarray's lazy indexing holds the GIL for nearly as long as a batch takes to read. So a backend
+    that has a `part_reader` is asked directly, if xarray would do nothing else to its values.
+    """
+    data: Any = getattr(part, "_data", None)
+    if isinstance(data, np.ndarray):
+        return data.__getitem__
+    while type(data) in (indexing.MemoryCachedArray, indexing.CopyOnWriteArray):
+        data = data.array
+    if type(data) is indexing.LazilyIndexedArray and hasattr(data.array, "part_reader"):
+        read: Callable[[tuple[slice, ...]], Any] = data.array.part_reader(data.key.tuple)
+        return read
+    return part.__getitem__
+
+
 def _batches(shape: Sequence[int], most: int) -> Iterator[tuple[slice, ...]]:
     steps: list[int] = []
     for size in reversed(shape):
@@ -72,19 +90,19 @@ class _Work:
 
     def run(self, place: tuple[slice, ...], *blocks: Any) -> Array:
         given, shape = map(_only, blocks), [axis.stop - axis.start for axis in place]
-        parts = [
-            next(given) if whole is None else whole[self._key(own, place)]
+        readers = [
+            next(given).__getitem__ if whole is None else _reader(whole[self._key(own, place)])
             for own, whole in self.inputs
         ]
         result = None
         for key in _batches(shape, self.batch):
-            sizes, values = [axis.stop - axis.start for axis in key], []
-            for (own, _), part in zip(self.inputs, parts, strict=True):
-                value = np.asarray(part[self._key(own, key)] if own else part)
+            values = []
+            for (own, _), read in zip(self.inputs, readers, strict=True):
+                value = np.asarray(read(self._key(own, key)))
                 if own and own != self.dims:
-                    value = np.expand_dims(
-                        value, [k for k, d in enumerate(self.dims) if d not in own]
-                    )
+                    sizes = [axis.stop - axis.start for axis in key]
+                    absent = [k for k, dim in enumerate(self.dims) if dim not in own]
+                    value = np.expand_dims(value, absent)
                     value = np.broadcast_to(value, (*sizes, *value.shape[len(sizes) :]))
                 values.append(value)
             # Each plane lies together in memory.

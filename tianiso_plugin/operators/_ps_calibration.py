@@ -60,7 +60,7 @@ def matched(
     interval = converter.warper.time[1] - converter.warper.time[0]
 
     def attempt(converter: Converter, start: Array) -> tuple[float, Array, Match]:
-        moved, warps = converter.each(ps, angles, guide, start)
+        moved, warps = converter(ps, angles, guide, start)
         used = np.isfinite(moved + guide) & window
         if not np.any(used & (moved != 0)):
             raise InputError(
@@ -111,6 +111,7 @@ def calibrate_ps(
     name, positions = label(volumes[0], "The PS seismic"), sample.positions[:_MOST_GATHERS]
     ps, start = (picked(volume, positions) for volume in volumes[::2])
     angles = volumes[1].function(*(picked(given, positions) for given in volumes[1].inputs))
+    angles = np.broadcast_to(angles, (len(ps), *angles.shape[-2:]))
     rows = slice(sample.at_well, sample.at_well + len(positions))
     pp, pp_angles = sample.amplitudes[rows] / found.scale, sample.angles[rows]
     alone = found.estimator(pp, pp_angles)
@@ -127,7 +128,7 @@ def calibrate_ps(
         calibrated,
     )
     assert converter.match is not None
-    match, moved = converter.match, converter.each(ps, angles, predicted, start)[0]
+    match, moved = converter.match, converter(ps, angles, predicted, start)[0]
     used = np.isfinite(moved + predicted) & found.window
     live, sines = used.any(axis=1), np.where(used, np.sin(np.radians(angles)), np.nan)
     weights = divide(

@@ -7,12 +7,12 @@ import xarray as xr
 
 from .._arrays import Array, divide
 from .._errors import InputError, label, warn
-from ..inversion._avo import corrected, usable_sines
 from ..inversion._filters import Bank
 from ..inversion._linear import Background
+from ..inversion._waves import corrected, usable_sines
 from ..inversion._well import TimeLogs
 from ..physics._contrasts import LEAST_VPVS_FOR_POISSON
-from ._angles import gather_angles
+from ._angles import angle_function, gather_angles
 from ._background import background_vpvs
 from ._gathers import position_dims, sample_gathers
 from ._sites import Route, bins_along, spliced
@@ -87,7 +87,13 @@ def read_sample(
             "where Poisson's ratio and lambda are near zero. dpoisson and dlambda are masked there."
         )
 
-    found = list(map(with_angles, picked))
+    # If no gather has angles of its own, rays are traced once.
+    is_shared = not any(map(position_dims, angle_function(amplitude, vp).inputs))
+    shared = with_angles(picked[0])[1] if is_shared else None
+    found = [
+        with_angles(gather) if shared is None else np.array([gather["amplitude"].values, shared])
+        for gather in picked
+    ]
     if route is not None:
         bins, which = bins_along(data, route)
         found.insert(0, spliced(list(map(with_angles, bins)), which))

@@ -9,8 +9,8 @@ from .._arrays import Array, divide
 from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import attrs
-from ..inversion._avo import usable_sines
-from ..inversion._mover import Mover
+from ..inversion._mover import moved
+from ..inversion._waves import usable_sines
 from . import _gathers as layout
 from ._angles import gather_angles
 from ._background import background_vpvs, converted, from_datum, well_background
@@ -95,7 +95,7 @@ def ps_to_ss(
     def fit(gather: Array, angles: Array) -> Array:
         factor = 4 * usable_sines(gather, angles, limits) / ratio
         trace = divide(np.nansum(factor * gather, axis=0), np.nansum(factor**2, axis=0))
-        return Mover(trace[None], time, 1)(np.interp(axis, later, time))[0] if ss_time else trace
+        return moved(trace[None], time, np.interp(axis, later, time))[0] if ss_time else trace
 
     inputs = [amplitude, gather_angles(amplitude, None if vp.isnull().any() else vp)]
     values = layout.map_gathers(
@@ -139,8 +139,7 @@ def ss_to_ps(
     factor = 4 * np.sin(np.radians(angles))[:, None] / vp["ray_vpvs"].values[kept]
 
     def model(trace: Array) -> Array:
-        stride = np.median(np.diff(later)) / (time[1] - time[0])
-        return np.asarray(factor * (Mover(trace, time, stride)(later[kept]) if ss_time else trace))
+        return np.asarray(factor * (moved(trace, time, later[kept]) if ss_time else trace))
 
     sizes = {"angle": angles.size, "time": int(kept.sum())}
     values = layout.map_gathers(np.vectorize(model, signature="(o,s)->(x,t)"), [amplitude], sizes)

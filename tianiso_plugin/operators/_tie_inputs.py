@@ -9,8 +9,8 @@ import xarray as xr
 
 from .._arrays import Array, advancing, divide
 from .._errors import InputError, label
-from ..inversion._avo import live_samples
 from ..inversion._wavelet import HALF_LENGTH_S, mean_frequency, statistical_wavelet, zero_phase
+from ..inversion._waves import live_samples
 from ..inversion._well import TimeLogs
 from ..physics._reflectivity import SLOPE_POWER
 from ..physics._wavelets import SPIKE, ormsby, ricker

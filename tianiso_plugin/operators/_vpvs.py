@@ -10,11 +10,11 @@ from .._arrays import Array
 from .._errors import InputError, label, warn
 from .._registry import Description, operator
 from .._vocabulary import attrs
-from ..inversion._avo import corrected
 from ..inversion._joint import PS_PLANES, Converter
-from ..inversion._mover import Mover
+from ..inversion._mover import moved
 from ..inversion._registration import Warper
 from ..inversion._wavelet import statistical_wavelet
+from ..inversion._waves import corrected
 from ..physics._rock import LEAST_VPVS
 from . import _gathers as layout
 from ._avo import avo
@@ -158,7 +158,7 @@ def register_ps(
         calibrated=False,
     )  # fmt: skip
     warps = layout.map_gathers(
-        lambda traces, shear, times: converter.each(shear, flat, guide(traces), times)[1],
+        lambda traces, shear, times: converter(shear, flat, guide(traces), times)[1],
         [first, layout.chunked_like(stacks[1], first), start],
         {"time": time.size, "plane": 3},
     )
@@ -182,18 +182,11 @@ def ps_to_pp_time(ps: xr.Dataset, registration: xr.Dataset) -> xr.Dataset:
     layout.check_same_grid(amplitude, registration)
     axis, time = amplitude["time"].values.astype(float), registration["time"]
     times = layout.chunked_like(saved_times(registration, registration), amplitude)
-
-    def move(gather: Array, times: Array) -> Array:
-        stride = np.median(np.nan_to_num(np.diff(times))) / (axis[1] - axis[0])
-        return Mover(gather, axis, stride)(times)
-
     sizes = {layout.gather_dim(amplitude): amplitude.shape[-2], "time": time.size}
-    moved = layout.map_gathers(
-        np.vectorize(move, signature="(x,s),(t)->(x,t)"), [amplitude, times], sizes
-    )
+    found = layout.map_gathers(lambda ps, times: moved(ps, axis, times), [amplitude, times], sizes)
     coords = amplitude.drop_vars("time").coords.variables
     result = xr.Dataset(
-        {"amplitude": (moved.dims, moved.data, attrs("amplitude"))},
+        {"amplitude": (found.dims, found.data, attrs("amplitude"))},
         {**coords, "time": time.variable},
     )
     return (result.squeeze("angle", drop=True) if stacked else result).assign_attrs(

@@ -24,6 +24,9 @@ app = typer.Typer(
 )
 
 
+_owns_process: list[bool] = []
+
+
 def _version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
@@ -53,6 +56,9 @@ def _execute(command: str, flags: dict[str, Any], parameters: Path | None) -> No
             said.append(str(message))
 
     module = importlib.import_module(f"._{command}", __package__)
+    if _owns_process:
+        gc.freeze()
+        gc.enable()
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show  # type: ignore[assignment]
@@ -113,6 +119,8 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         # This process is ours. Its objects are nearly all imported code, and searching
         # them for garbage as they load, and again on leaving, would take half a second.
-        gc.set_threshold(100_000)
+        _owns_process.append(True)
+        gc.disable()
+        gc.set_threshold(500_000)
         atexit.register(gc.freeze)
     app(arguments, prog_name="tianiso")

@@ -8,9 +8,8 @@ import numpy as np
 import xarray as xr
 
 import tianiso_plugin as tianiso
-from tianiso_plugin import InputError
 from tianiso_plugin._vocabulary import AVO_ATTRIBUTES, CONTRASTS, VTI_CONTRASTS
-from tianiso_plugin.operators._avo_volumes import OUTPUTS, PS_OUTPUTS, VTI_OUTPUTS
+from tianiso_plugin.operators._avo_volumes import OUTPUTS, PS_OUTPUTS, VTI_OUTPUTS, check_attributes
 from tianiso_plugin.operators._logs import well_thomsen, without_anisotropy
 
 from . import _survey_inputs as inputs
@@ -39,10 +38,7 @@ def _attributes(flags: Flags, anisotropic: bool) -> list[str]:
     known = OUTPUTS + (VTI_OUTPUTS if anisotropic else ()) + (PS_OUTPUTS if flags.ps else ())
     if flags.attributes is None:
         return list(known)
-    names = list(dict.fromkeys(name.strip().lower() for name in flags.attributes.split(",")))
-    if unknown := [name for name in names if name not in known]:
-        raise InputError(f"There is no attribute {unknown[0]!r}. There are {', '.join(known)}.")
-    return names
+    return check_attributes([name.strip().lower() for name in flags.attributes.split(",")], known)
 
 
 def data_files(flags: Flags, anisotropic: bool) -> list[str]:
@@ -92,8 +88,8 @@ def invert(flags: Flags, well: xr.Dataset | None, made: Results) -> xr.Dataset:
     gathers, ps = _conditioned(flags, background)
     region = inputs.region(flags, gathers)
     options |= {"ps": ps, "horizons": inputs.horizons(flags), "auto_tie": not flags.no_tie}
-    options["misfit"] = not flags.no_report or "misfit" in (flags.attributes or "misfit").lower()
-    result = tianiso.avo(gathers, **background, **options)
+    wanted = flags.attributes and _attributes(flags, anisotropic=True)
+    result = tianiso.avo(gathers, attributes=wanted, **background, **options)
     inputs.say_anisotropic(result)
     made.write_volumes(
         result[_attributes(flags, "ddelta" in result)].sel(region), flags.volume_format

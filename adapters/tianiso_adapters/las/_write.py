@@ -183,9 +183,15 @@ def _cells(values: Array, exact: bool, null: float) -> list[str]:
             # Rounding errors beside zero are no reason for a wider column.
             least = max(np.abs(known).min(), np.median(np.abs(known)) / 1000) if known.size else 1
             decimals = int(max(_DIGITS - 1 - np.floor(np.log10(least)), 1))
-        show, missing = f"{{:.{decimals}f}}".format if decimals else _decimal, _decimal(null)
-        finite = np.isfinite(numbers).tolist()
-        cells = [show(v) if ok else missing for v, ok in zip(numbers.tolist(), finite, strict=True)]
+        finite = numbers[np.isfinite(numbers)].tolist()
+        texts = np.full(numbers.size, _decimal(null), object)
+        # One format for the whole column is several times faster than one for each number.
+        texts[np.isfinite(numbers)] = (
+            (f"%.{decimals}f " * len(finite) % tuple(finite)).split()
+            if decimals
+            else list(map(_decimal, finite))
+        )
+        cells = texts.tolist()
     width = max(map(len, cells))
     return [cell.rjust(width) for cell in cells]
 

@@ -240,7 +240,7 @@ def _sized(layout: Layout, counts: list[int], size: int) -> Layout:
 def _odd_lengths(layout: Layout, headers: dict[str, Array]) -> Array:
     counts = headers["samples"]
     usual = [0, layout.samples % 2**16, *counts[:1]]
-    return np.flatnonzero(~np.isin(counts, usual))
+    return np.flatnonzero(np.logical_and.reduce([counts != int(count) for count in usual]))
 
 
 def _refuse_varying(layout: Layout, headers: dict[str, Array]) -> None:

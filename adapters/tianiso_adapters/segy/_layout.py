@@ -1,8 +1,7 @@
 """Where the traces of a SEG-Y file are, and how to read them."""
 
-import itertools
 import mmap
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from io import FileIO
 from pathlib import Path
@@ -19,7 +18,7 @@ from ._words import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, TRACE_WOR
 
 #: Samples are read in blocks that stay in the processor's cache until they are decoded. Unwanted
 #: traces are read too, where that is cheaper than another call.
-_BLOCK_BYTES, _GAP_BYTES = 2**19, 2**15
+_BLOCK_BYTES, _GAP_BYTES = 2**21, 2**15
 
 #: Headers are scanned through a window on the file, by tasks that each take a span of it.
 _WINDOW_BYTES, _SPAN_BYTES = 2**24, 2**29
@@ -149,21 +148,19 @@ class Layout:
             return self.read(numbers, slice(None))[:, samples]
         levels = range(self.samples)[samples]
         result = np.empty((numbers.size, len(levels)), np.float32)
-        result[numbers < 0] = np.nan
-        places = np.argsort(numbers, kind="stable")[np.count_nonzero(numbers < 0) :]
-        if not places.size:
-            return result
-        wanted, block = numbers[places].astype(np.intp), max(_BLOCK_BYTES // self.trace_bytes, 1)
-        apart = np.diff(wanted) > 1 + _GAP_BYTES // self.trace_bytes
-        breaks = np.flatnonzero(apart | (np.diff((wanted - wanted[0]) // block) > 0)) + 1
+        places = np.argsort(numbers, kind="stable")
+        wanted = numbers[places].astype(np.intp)
+        absent = int(wanted.searchsorted(0))
+        result[places[:absent]] = np.nan
+        block = max(_BLOCK_BYTES // self.trace_bytes, 1)
         buffer, column = self._buffer(block), self.header_bytes // 4 + levels.start
         words = buffer.view(np.uint32) if self.format == IBM else None
         swapped = not np.dtype(f"{self.order}u4").isnative
         # What is too large for float32 becomes infinite.
         with FileIO(self.path) as file, np.errstate(over="ignore", invalid="ignore"):
-            for a, b in itertools.pairwise([0, *breaks.tolist(), wanted.size]):
-                first, run = int(wanted[a]), places[a:b]
-                rows = wanted[a:b] - first
+            for span in _spans(wanted, absent, block, 1 + _GAP_BYTES // self.trace_bytes):
+                first, run = int(wanted[span.start]), places[span]
+                rows = wanted[span] - first
                 raw = self._fill(file, first, buffer[: int(rows[-1]) + 1])
                 if words is not None:
                     decode_ibm(words, rows, column, swapped, result, run)
@@ -174,6 +171,16 @@ class Layout:
                 )
                 result[_sliced(run)] = traces[_sliced(rows)]
         return result
+
+
+def _spans(numbers: Array, start: int, longest: int, widest_gap: int) -> Iterator[slice]:
+    """Cut rising trace numbers, from `start` on, into runs that are each read at once."""
+    gaps = np.flatnonzero(numbers[start + 1 :] - numbers[start:-1] > widest_gap) + start + 1
+    for end in (*gaps.tolist(), numbers.size):
+        while start < end:
+            stop = min(int(numbers.searchsorted(numbers[start] + longest)), end)
+            yield slice(start, stop)
+            start = stop
 
 
 def _sliced(index: Array) -> Array | slice:

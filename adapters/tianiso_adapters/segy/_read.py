@@ -1,6 +1,6 @@
 """A SEG-Y file as a lazy Dataset."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -41,17 +41,26 @@ class _Amplitudes(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
 
     def _read(self, key: tuple[Any, ...]) -> Array:
+        return self.part_reader(key)(())
+
+    def part_reader(self, key: tuple[Any, ...]) -> Callable[[tuple[slice, ...]], Array]:
+        """For an outer index, a function that reads slices of its leading axes."""
         numbers = self.numbers
         # From the last axis back, so that an integer drops its axis without moving the others.
         for axis in reversed(range(numbers.ndim)):
             numbers = np.asarray(numbers[(slice(None),) * axis + (key[axis],)])
         levels = np.arange(self.shape[-1])[key[-1]]
-        if self.shifts is None:
-            samples = key[-1] if isinstance(key[-1], slice) else levels.ravel()
-            traces = self.layout.read(numbers.ravel(), samples)
-        else:
-            traces = self._aligned(numbers.ravel(), levels.ravel(), self.shifts)
-        return traces.reshape(numbers.shape + levels.shape)
+        samples = key[-1] if isinstance(key[-1], slice) else levels.ravel()
+
+        def read(place: tuple[slice, ...]) -> Array:
+            some = np.asarray(numbers[place])
+            if self.shifts is None:
+                traces = self.layout.read(some.ravel(), samples)
+            else:
+                traces = self._aligned(some.ravel(), levels.ravel(), self.shifts)
+            return traces.reshape(some.shape + levels.shape)
+
+        return read
 
     def _aligned(self, numbers: Array, levels: Array, shifts: Array) -> Array:
         traces = np.full((numbers.size, levels.size), np.nan, np.float32)

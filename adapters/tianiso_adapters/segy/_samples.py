@@ -1,4 +1,6 @@
-"""SEG-Y's sample formats, and their decoding."""
+"""SEG-Y's sample formats, and their decoding and encoding."""
+
+import sys
 
 import numpy as np
 
@@ -46,6 +48,31 @@ def decode_ibm(
             root = np.uint32(exponent << 23).view(np.float32)
             signed = np.uint32(exponent << 23 | word & 0x80000000).view(np.float32)
             values[j] = np.float32(np.int32(word & 0xFFFFFF)) * root * signed
+
+
+def encode_ieee(traces: Array, words: Array) -> Array:
+    """Fill rows of `words` with a blank header and big-endian floats; zero for what is missing.
+
+    Returns which traces have any sample.
+    """
+    bits = np.require(traces, np.float32, ["C", "W"]).view(np.uint32)
+    _encode(bits, sys.byteorder == "little", words, is_live := np.empty(len(words), bool))
+    return is_live
+
+
+@compiled
+def _encode(bits: Array, swapped: bool, words: Array, is_live: Array) -> None:
+    header = words.shape[1] - bits.shape[1]
+    for k in range(len(bits)):
+        for j in range(header):
+            words[k, j] = 0
+        stored, count = words[k, header:], np.int32(0)
+        for j in range(bits.shape[1]):
+            is_finite = bits[k, j] & 0x7F800000 != 0x7F800000
+            word = bits[k, j] if is_finite else np.uint32(0)
+            turned = word << 24 | (word & 0xFF00) << 8 | word >> 8 & 0xFF00 | word >> 24
+            stored[j], count = np.uint32(turned) if swapped else word, np.int32(count + is_finite)
+        is_live[k] = count > 0
 
 
 def decode(data: Array, weights: Array, code: int, order: str) -> Array:

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from tianiso_plugin.operators._gathers import position_dims, whole_gather_chunks
 from .._files import PathLike, expanded, journal, source_files, staged
 from .._parts import Place, checksum, store, workplace
 from .._units import FOOT
-from ._samples import IEEE
+from ._samples import IEEE, encode_ieee
 from ._text_header import text_header
 from ._words import (
     DEAD,
@@ -214,6 +215,14 @@ class _Target:
     shape: tuple[int, ...]
     words: dict[str, Array]
 
+    @cached_property
+    def _record(self) -> np.dtype[np.void]:
+        return _record(self.shape[-1])
+
+    @cached_property
+    def _spread_words(self) -> dict[str, Array]:
+        return {name: np.broadcast_to(v, self.shape[:-1]) for name, v in self.words.items()}
+
     def _numbers(self, place: Place) -> Array:
         return np.ravel(np.ravel_multi_index(tuple(np.mgrid[place[:-1]]), self.shape[:-1]))
 
@@ -224,14 +233,14 @@ class _Target:
             yield FILE_HEADER_BYTES + int(numbers[start]) * traces.itemsize, run.view(np.uint8).data
 
     def write(self, place: Place, block: Array) -> int:
-        traces: Array = np.zeros(block.shape[:-1], _record(self.shape[-1]))
-        for name, values in self.words.items():
-            traces[name] = np.broadcast_to(values, self.shape[:-1])[place[:-1]]
-        missing = ~np.isfinite(block)
-        traces["data"] = block
-        np.copyto(traces["data"].view(np.uint32), 0, where=missing)
-        traces["kind"] = np.where(missing.all(axis=-1), DEAD, LIVE)
-        traces, numbers = traces.reshape(-1), self._numbers(place)
+        numbers, samples = self._numbers(place), self.shape[-1]
+        words = np.empty((numbers.size, TRACE_HEADER_BYTES // 4 + samples), np.uint32)
+        is_live = encode_ieee(block.reshape(-1, samples), words)
+        traces: Array = words.view(self._record).reshape(block.shape[:-1])
+        for name, values in self._spread_words.items():
+            traces[name] = values[place[:-1]]
+        traces = traces.reshape(-1)
+        traces["kind"] = np.where(is_live, LIVE, DEAD)
         traces["in_line"] = traces["in_file"] = numbers + 1
         with self.path.open("r+b") as file:
             for start, run in self._runs(numbers, traces):
@@ -241,7 +250,7 @@ class _Target:
 
     def check(self, place: Place) -> int:
         numbers = self._numbers(place)
-        traces: Array = np.zeros(numbers.size, _record(self.shape[-1]))
+        traces: Array = np.zeros(numbers.size, self._record)
         with self.path.open("rb") as file:
             for start, run in self._runs(numbers, traces):
                 file.seek(start)
