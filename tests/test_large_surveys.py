@@ -93,7 +93,7 @@ def test_a_part_is_one_task_and_each_trace_is_read_once(survey, tmp_path, monkey
     )
 
     def counted(self, numbers, samples):
-        traces.extend(numbers[numbers >= 0])
+        traces.extend(number for number in numbers if number >= 0)
         return read(self, numbers, samples)
 
     monkeypatch.setattr(Layout, "read", counted)

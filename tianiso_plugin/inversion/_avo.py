@@ -12,9 +12,10 @@ from .._arrays import Array
 from ._cubic import cubic_weights
 from ._filters import Bank
 from ._linear import Background
-from ._loops import add_weighted, restrict
+from ._loops import restrict
 from ._normal_equations import solve
 from ._planes import Planes
+from ._stacker import Stacker
 from ._waves import Curves, Wave, as_batch, live_samples
 
 
@@ -47,39 +48,12 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class _Stacker:
-    """The posterior of one geometry: each wave's `weights` (time, unknown, trace), and the
-    `planes` of a gather of zeros."""
-
-    weights: Sequence[Array]
-    planes: Array
-
-    @cached_property
-    def _fours(self) -> list[tuple[Array, Array]]:
-        """As `add_weighted` takes them."""
-        found = []
-        for own in self.weights:
-            padded = np.pad(own.T, ((0, -own.shape[-1] % 4), (0, 0), (0, 0)))
-            fours = np.ascontiguousarray(padded.reshape(-1, 4, *padded.shape[1:]), np.float32)
-            found.append((fours, np.argmax(fours.any(axis=(1, 2)), axis=-1)))
-        return found
-
-    def fill(self, at: Planes, batches: Sequence[Batch], which: Array, planes: Array) -> None:
-        planes[which] = self.planes
-        for k, batch in enumerate(batches):
-            first = at.share(k).start
-            add_weighted(
-                *self._fours[k], at.background.unknowns, batch.gathers, which, planes, first
-            )
-
-
-@dataclass(frozen=True, eq=False)
 class Estimator:
     """All that the posterior depends on, but for the amplitudes and angles.
 
     `prior` is the covariance of the contrasts. With `damping`, the estimate is that of the
-    cubic in p, and the prior serves only for its error bars. `turn` is a filter that makes the
-    first wave zero-phase: it is far cheaper to apply to the means than to every trace.
+    cubic in p, and the prior serves only for its error bars. `gain` and the filter `turn` make
+    reflection coefficients of the first wave. They are applied to the means, not to every trace.
 
     The posterior mean is a weighted stack, whose weights depend on the angles and the mute alone.
     They are worked out once for the `usual` gather. Any other has its normal equations summed and
@@ -91,6 +65,7 @@ class Estimator:
     waves: tuple[Wave, ...]
     angle_range: tuple[float, float]
     damping: float | None = None
+    gain: float = 1.0
     turn: Bank | None = None
     misfit: bool = True
     usual: tuple[_Geometry, ...] = ()
@@ -114,6 +89,20 @@ class Estimator:
     def __call__(self, gathers: Array, angles: Array) -> Array:
         """`invert`, for one wave."""
         return self.invert([gathers], [angles])
+
+    def means(self, gathers: Array, angles: Array) -> Array:
+        """The first planes of one wave's inversion. Usual gathers are gone through only once."""
+        batch, curves = as_batch(gathers), self.curves(0, angles)
+        if self.usual and curves is self._usual_curves[0]:
+            means, others = self._usual_stacker.guess(batch)
+            self._adjust(means)
+        else:
+            means, others = None, np.arange(len(batch))
+        if means is None or others.size == len(batch):
+            means = self.shares([self.batch(0, batch, curves)])[:, self.planes.mean]
+        elif others.size:
+            means[others] = self.shares([self.batch(0, batch[others], curves)])[:, self.planes.mean]
+        return means.reshape(*gathers.shape[:-2], *means.shape[1:]).swapaxes(-1, -2)
 
     def invert(self, gathers: Sequence[Array], angles: Sequence[Array]) -> Array:
         """Posterior planes (..., time, plane) of reflection coefficients (..., trace, time).
@@ -164,34 +153,41 @@ class Estimator:
 
     def shares(self, batches: Sequence[Batch]) -> Array:
         """The planes (gather, plane, time), with each wave's `Planes.share` of the mean apart."""
-        at, (count, _, samples) = self.planes, batches[0].gathers.shape
+        gathers = [batch.gathers for batch in batches]
+        count, _, samples = gathers[0].shape
         planes = np.empty((count, len(self._entries), samples), np.float32)
         is_usual = np.logical_and.reduce([batch.is_usual for batch in batches])
         usual, others = np.flatnonzero(is_usual), np.flatnonzero(~is_usual)
         if usual.size:
-            self._usual_stacker.fill(at, batches, usual, planes)
+            self._usual_stacker.fill(gathers, usual, planes)
         if self.damping is not None:
             for k in others:
                 own = [
                     _Geometry(b.curves.angles[k % len(b.curves.angles)], b.live[k]) for b in batches
                 ]
-                self._stacker(own).fill(at, batches, np.array([k]), planes)
+                self._stacker(own).fill(gathers, np.array([k]), planes)
         elif others.size:
             evidence = tuple(b.curves.evidence(b.gathers, b.live, others) for b in batches)
             solve(self._precision, evidence, self._entries, others, planes)
-        if self.turn is not None:
-            planes[:, at.mean] = self.turn.keeping_gaps(planes[:, at.mean])
+        self._adjust(planes[:, self.planes.mean])
         return planes
+
+    def _adjust(self, means: Array) -> None:
+        if self.turn is not None:
+            means[:] = self.turn.keeping_gaps(means)
+        if self.gain != 1:
+            means *= np.float32(self.gain)
 
     def measure_misfit(self, planes: Array, first: Batch) -> None:
         at = self.planes
         if not self.misfit:
             planes[:, at.misfit] = np.nan
             return
-        means = planes[:, at.mean]
+        means = planes[:, at.mean] / np.float32(self.gain)
         if self.turn is not None:
-            means = self.turn.reversed.keeping_gaps(means)
-        planes[:, at.misfit] = first.curves.fit(means).misfit(first.gathers, first.live)
+            means = self.turn.inverse.keeping_gaps(means)
+        misfit = first.curves.fit(means).misfit(first.gathers, first.live)
+        planes[:, at.misfit] = abs(self.gain) * misfit
 
     @cached_property
     def _usual_curves(self) -> list[Curves]:
@@ -199,7 +195,7 @@ class Estimator:
         return [Curves(wave, usual.angles[None], self.angle_range) for wave, usual in pairs]
 
     @cached_property
-    def _usual_stacker(self) -> _Stacker:
+    def _usual_stacker(self) -> Stacker:
         return self._stacker(self.usual[: len(self.waves)])
 
     @cached_property
@@ -221,7 +217,7 @@ class Estimator:
         rest = [entry for share in means[1:] for entry in share]
         return np.array([*means[0], *((i, j, -1) for i, j in spread), (0, 0, 0), *rest], np.intp)
 
-    def _stacker(self, geometry: Sequence[_Geometry]) -> _Stacker:
+    def _stacker(self, geometry: Sequence[_Geometry]) -> Stacker:
         sines, at, prior = [own.sines for own in geometry], self.planes, self._whole_prior
         pairs, n = list(zip(self.waves, sines, strict=True)), at.count
         parts = [wave.rows(sine) for wave, sine in pairs]
@@ -243,4 +239,8 @@ class Estimator:
         planes[at.covariance] = covariance[:, *at.upper].T
         planes[at.with_error] = covariance[:, :n, n].T
         planes[:, ~geometry[0].live.any(axis=0)] = np.nan
-        return _Stacker(each, planes)
+        masks = [
+            (Curves(w, g.angles, self.angle_range).wanted, g.live)
+            for w, g in zip(self.waves, geometry, strict=True)
+        ]
+        return Stacker.of(at, each, masks, planes)

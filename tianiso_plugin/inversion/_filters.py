@@ -63,9 +63,9 @@ class Bank:
         return np.where(np.isnan(traces), traces, self(traces, self.nodes[:1]))
 
     @property
-    def reversed(self) -> "Bank":
-        """With the opposite phase."""
-        return Bank(self.nodes, self.responses.conj())
+    def inverse(self) -> "Bank":
+        """The inverse, for filters that pass every frequency."""
+        return Bank(self.nodes, 1 / self.responses)
 
     def factored(self) -> "tuple[Bank, Array] | None":
         """One filter and a gain for each node, if the filters differ in no other way."""

@@ -10,6 +10,8 @@ import numpy as np
 from .._arrays import Array
 from .._compiled import compiled
 
+SOUND, UNSOUND = 1, 2
+
 
 @compiled
 def mark_live(gathers: Array, live: Array, sound: Array) -> None:
@@ -61,32 +63,50 @@ def restrict(live: Array, wanted: Array, usual: Array, is_usual: Array) -> None:
 
 
 @compiled
-def add_weighted(
-    weights: Array, starts: Array, unknowns: tuple[str, ...], gathers: Array, which: Array,
-    planes: Array, first: int,
+def stack_weighted(
+    weights: Array, starts: Array, expected: Array, unknowns: tuple[int, ...], blank: Array,
+    gathers: Array, which: Array, planes: Array, first: int, surprising: Array,
 ) -> None:  # fmt: skip
-    """Add the sums across each gather to its planes from `first` on.
+    """Set each gather's planes from `first` on to `blank`, plus the weighted sums across it.
 
     Traces are taken four at a time, which saves stores. So `weights` are by (four, trace of the
-    four, unknown, time), padded with zeros. Those of a four are zero before its time in `starts`.
+    four, unknown, time), padded with zeros, and each four is wanted from its time in `starts`.
+
+    A gather is `surprising` if a sample is not as `expected` (four, trace of the four, time): that
+    is `SOUND` for finite and not zero, `UNSOUND` for the opposite, and zero for either. If the
+    caller asks which are, the sums of those are given up.
     """
+    zero, last = np.float32(0), gathers.shape[1] - 1
 
     def known(value: np.float32) -> np.float32:
-        return value if abs(value) < np.float32(np.inf) else np.float32(0)
+        return value if abs(value) < np.float32(np.inf) else zero
 
-    last = gathers.shape[1] - 1
+    def surprise(value: np.float32, expectation: np.uint8) -> np.int32:
+        return np.int32(expectation & (SOUND if value == zero else UNSOUND))
+
+    for g in which:
+        for k in range(len(blank)):
+            row = planes[g, first + k]
+            for t in range(row.size):
+                row[t] = blank[k, t]
     for n in range(len(weights)):
-        x, four = 4 * n, weights[n]
+        x, four, mask = 4 * n, weights[n], expected[n]
         x1, x2, x3 = min(x + 1, last), min(x + 2, last), min(x + 3, last)
         for g in which:
-            sums = planes[g, first:]
+            if surprising.size and surprising[g]:
+                continue
+            sums, odd = planes[g, first:], np.int32(0)
             # Unsigned, because an index that might be negative is checked at every step.
             for t in range(np.uint64(starts[n]), np.uint64(gathers.shape[2])):
                 a, b = known(gathers[g, x, t]), known(gathers[g, x1, t])
                 c, d = known(gathers[g, x2, t]), known(gathers[g, x3, t])
+                odd = np.int32(odd | surprise(a, mask[0, t]) | surprise(b, mask[1, t]))
+                odd = np.int32(odd | surprise(c, mask[2, t]) | surprise(d, mask[3, t]))
                 for k in range(len(unknowns)):
                     near = four[0, k, t] * a + four[1, k, t] * b
                     sums[k, t] += near + (four[2, k, t] * c + four[3, k, t] * d)
+            if surprising.size:
+                surprising[g] = odd != 0
 
 
 @compiled

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from .._arrays import Array
+from .._compiled import compiled
+from .._signals import gaussian
 
 _SMOOTHING_S = 0.1
 _MODES = 6
@@ -82,9 +83,7 @@ def estimate_noise(
     telling = focus[time] & (modes > 1)
     best = int(np.argmin(cost[:, telling].sum(axis=1)))
     total, weight = (
-        scipy.ndimage.gaussian_filter1d(
-            np.bincount(time, x, samples), _SMOOTHING_S / interval, mode="constant"
-        )
+        gaussian(np.bincount(time, x, samples), _SMOOTHING_S / interval)
         for x in (power[best], modes)
     )
     seen = np.flatnonzero(np.bincount(time, minlength=samples))
@@ -105,14 +104,25 @@ def _whitened(data: Array, sine: Array, mode: str, candidates: Array) -> tuple[i
     lag = np.abs(np.arange(count) - np.arange(count)[:, None])
     shared = (basis.reshape(-1, count) @ candidates[:, None, None] ** lag).reshape(-1, *basis.shape)
     root = np.linalg.cholesky(shared @ basis.transpose(0, 2, 1))
-    white = np.einsum("smx,sx->ms", basis[which], data)[:, None].repeat(candidates.size, axis=1)
-    # Forward substitution, for all the samples at once.
-    for i in range(size):
-        for j in range(i):
-            white[i] -= root[:, :, i, j].take(which, axis=1) * white[j]
-        white[i] /= root[:, :, i, i].take(which, axis=1)
+    power = np.zeros((candidates.size, len(data)))
+    _add_whitened(
+        root, np.einsum("smx,sx->sm", basis[which], data, order="C"), which, np.empty(size), power
+    )
     spread = 2 * np.log(np.diagonal(root, axis1=2, axis2=3)).sum(axis=-1)
-    return size, np.sum(white**2, axis=0), spread[:, which]
+    return size, power, spread[:, which]
+
+
+@compiled
+def _add_whitened(root: Array, modes: Array, which: Array, white: Array, power: Array) -> None:
+    """Add |L⁻¹r|² to `power`, by forward substitution. L is `root` (candidate, geometry, ...)."""
+    for c in range(len(root)):
+        for s in range(len(modes)):
+            for i in range(white.size):
+                rest = modes[s, i]
+                for j in range(i):
+                    rest -= root[c, which[s], i, j] * white[j]
+                white[i] = rest / root[c, which[s], i, i]
+                power[c, s] += white[i] * white[i]
 
 
 def _residual_basis(sine: Array, mode: str) -> Array:

@@ -1,7 +1,7 @@
 """A posterior, packed on the last axis of an array, and the attributes that follow from it."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -14,12 +14,13 @@ _upper = cache(np.triu_indices)
 
 
 def _mixed(planes: Array, weights: Array) -> Array:
-    """Σ planes · weights over the last axis. Planes of no weight at either end are not read."""
-    felt = np.flatnonzero(weights.reshape(-1, weights.shape[-1]).any(axis=0))
-    used = slice(felt[0], felt[-1] + 1) if felt.size else slice(1)
-    # Each plane lies together in memory, and so must its weights.
-    weights = np.moveaxis(np.moveaxis(weights[..., used], -1, 0).astype(planes.dtype, "C"), 0, -1)
-    return np.asarray(np.einsum("...k,...k", planes[..., used], weights))
+    """Σ planes · weights over the last axis. Planes of no weight are not read."""
+    used = [k for k in range(weights.shape[-1]) if weights[..., k].any()] or [0]
+    # A plane at a time, as they lie in memory.
+    result: Array = planes[..., used[0]] * weights[..., used[0]].astype(planes.dtype)
+    for k in used[1:]:
+        result += planes[..., k] * weights[..., k].astype(planes.dtype)
+    return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,13 @@ class Planes:
         return slice(first, first + self.count)
 
     def weights(self, name: str) -> Array:
-        return attribute_weights(name, self.background.vpvs)[..., : self.count]
+        if name not in self._weights:
+            self._weights[name] = attribute_weights(name, self.background.vpvs)[..., : self.count]
+        return self._weights[name]
+
+    @cached_property
+    def _weights(self) -> dict[str, Array]:
+        return {}
 
     def attribute(self, planes: Array, name: str) -> Array:
         """The posterior mean of an attribute."""

@@ -17,7 +17,8 @@ from ._normal_equations import Evidence, sum_products, sum_three_terms
 
 def as_batch(gathers: Array) -> Array:
     """Gathers (..., trace, time) as the compiled loops take them."""
-    return np.require(gathers, np.float32, ["C", "W"]).reshape(-1, *gathers.shape[-2:])
+    batch = np.asarray(gathers, np.float32, "C").reshape(-1, *gathers.shape[-2:])
+    return batch if batch.flags.writeable else batch.copy()
 
 
 def live_samples(gathers: Array) -> Array:

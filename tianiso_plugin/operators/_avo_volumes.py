@@ -31,26 +31,34 @@ PS_OUTPUTS = (*PS_PLANES, "vpvs_average", "vpvs_interval")
 class _Inversion:
     """Takes each wave's gathers and the inputs of its `angles`, and then any registration.
 
-    PP is first put through `correction`, or else multiplied by `gains`, which hold at `nodes`.
-    Only so many planes are `kept`.
+    `prepare` is what must be done to each PP trace, given its angles. So many planes are `kept`.
     """
 
     estimator: Callable[..., Array]
     angles: list[tuple[Callable[..., Array], int]]
-    correction: Bank | None
-    nodes: Array
-    gains: Array
+    prepare: Callable[[Array, Array], Array] | None
     kept: int | None = None
 
     def __call__(self, *values: Array) -> Array:
         given, waves = iter(values), []
         for function, count in self.angles:
             waves += [next(given), function(*islice(given, count))]
-        if self.correction is not None:
-            waves[0] = corrected(waves[0], waves[1], self.correction)
-        if np.any(self.gains != 1):
-            waves[0] = waves[0] * ramps(waves[1], self.nodes, self.gains)
+        if self.prepare is not None:
+            waves[0] = self.prepare(waves[0], waves[1])
         return self.estimator(*waves, *given)[..., : self.kept]
+
+
+def _gained(gathers: Array, angles: Array, nodes: Array, gains: Array) -> Array:
+    return np.asarray(gathers * ramps(angles, nodes, gains))
+
+
+def _shared_out(correction: Bank | None) -> tuple[Callable[..., Array] | None, Bank | None]:
+    """What of a tie's correction must be done to each trace, and what can wait for the means."""
+    if correction is None or correction.nodes.size == 1:
+        return None, correction
+    if factors := correction.factored():
+        return partial(_gained, nodes=correction.nodes, gains=factors[1]), factors[0]
+    return partial(corrected, bank=correction), None
 
 
 def check_attributes(names: Sequence[str], known: Sequence[str]) -> list[str]:
@@ -92,20 +100,21 @@ def lazy_volumes(
         )
     for number, name in enumerate(others, at.misfit):
         functions[name] = partial(_plane, number=number)
-    nodes, gains = np.zeros(1), np.ones(1)
-    if correction is not None and (factors := correction.factored()):
-        estimator, nodes, gains = estimator.using(turn=factors[0]), correction.nodes, factors[1]
-        correction = None
-    inversion = _Inversion(estimator, finders, correction, nodes, gains / found.scale)
+    prepare, turn = _shared_out(correction)
+    estimator = estimator.using(gain=1 / found.scale, turn=turn)
+    inversion = _Inversion(estimator, finders, prepare)
     inputs += [] if start is None else [start]
     volumes = map_parts(inversion, inputs, functions)
     if wanted is not None:
         wanted = check_attributes(wanted, [*functions, *(() if start is None else PS_OUTPUTS)])
         if not {"misfit", "ps_misfit"} & set(wanted):
-            count = at.count if set(wanted) <= {*AVO_ATTRIBUTES, *UNKNOWNS} else None
-            lean = replace(inversion, estimator=estimator.using(misfit=False), kept=count)
+            lean = estimator.using(misfit=False)
+            inversion = replace(inversion, estimator=lean)
+            if set(wanted) <= {*AVO_ATTRIBUTES, *UNKNOWNS}:
+                means = lean.means if isinstance(lean, Estimator) else lean
+                inversion = replace(inversion, estimator=means, kept=at.count)
             names = [name if name in functions else "ps_time" for name in wanted]
-            volumes |= map_parts(lean, inputs, {name: functions[name] for name in names})
+            volumes |= map_parts(inversion, inputs, {name: functions[name] for name in names})
     dims = (*position_dims(inputs[0]), "time")
     variables = {name: (dims, volume, attrs(name)) for name, volume in volumes.items()}
     result = xr.Dataset(variables, stack_coords(inputs[0]))

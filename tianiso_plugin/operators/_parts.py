@@ -23,7 +23,7 @@ from xarray.core import indexing
 from .._arrays import Array
 from ._gathers import position_dims
 
-_BATCH_BYTES = 6 * 2**20
+_BATCH_BYTES = 2**22
 
 #: Results take as much memory as this many traces a gather, however low the fold.
 _LEAST_FOLD = 50

@@ -1,8 +1,10 @@
 """Where the traces of a SEG-Y file are, and how to read them."""
 
 import mmap
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from io import FileIO
 from pathlib import Path
 
@@ -18,10 +20,11 @@ from ._words import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, TRACE_WOR
 
 #: Samples are read in blocks that stay in the processor's cache until they are decoded. Unwanted
 #: traces are read too, where that is cheaper than another call.
-_BLOCK_BYTES, _GAP_BYTES = 2**21, 2**15
+_BLOCK_BYTES, _GAP_BYTES = 2**20, 2**15
 
 #: Headers are scanned through a window on the file, by tasks that each take a span of it.
 _WINDOW_BYTES, _SPAN_BYTES = 2**24, 2**29
+_NATIVE = "<" if sys.byteorder == "little" else ">"
 
 
 def is_segy(path: Path) -> bool:
@@ -61,7 +64,7 @@ class Layout:
     note: Mapping[str, str] = field(default_factory=dict, compare=False)
     modified: int = 0
 
-    @property
+    @cached_property
     def trace_bytes(self) -> int:
         return self.header_bytes + self.samples * sample_bytes(self.format)
 
@@ -132,7 +135,7 @@ class Layout:
             rest = rest[count:]
         return rows
 
-    @property
+    @cached_property
     def _record(self) -> np.dtype[np.void]:
         data = self.header_bytes + 1, f"({self.samples},){FORMATS[self.format][1]}"
         return record({"data": data, "weight": TRACE_WORDS["weight"]}, self.order, self.trace_bytes)
@@ -142,44 +145,59 @@ class Layout:
         with FileIO(self.path) as file:
             return self._fill(file, first, self._buffer(count)).view(self._record)["data"][:, 0]
 
-    def read(self, numbers: Array, samples: Array | slice) -> Array:
+    def read(self, numbers: Array | range, samples: Array | slice) -> Array:
         """Some samples of the traces `numbers`, as float32; NaN for the number −1."""
         if not isinstance(samples, slice) or samples.step not in (None, 1):
             return self.read(numbers, slice(None))[:, samples]
-        levels = range(self.samples)[samples]
-        result = np.empty((numbers.size, len(levels)), np.float32)
-        places = np.argsort(numbers, kind="stable")
-        wanted = numbers[places].astype(np.intp)
-        absent = int(wanted.searchsorted(0))
-        result[places[:absent]] = np.nan
-        block = max(_BLOCK_BYTES // self.trace_bytes, 1)
-        buffer, column = self._buffer(block), self.header_bytes // 4 + levels.start
-        words = buffer.view(np.uint32) if self.format == IBM else None
-        swapped = not np.dtype(f"{self.order}u4").isnative
-        # What is too large for float32 becomes infinite.
-        with FileIO(self.path) as file, np.errstate(over="ignore", invalid="ignore"):
-            for span in _spans(wanted, absent, block, 1 + _GAP_BYTES // self.trace_bytes):
-                first, run = int(wanted[span.start]), places[span]
-                rows = wanted[span] - first
-                raw = self._fill(file, first, buffer[: int(rows[-1]) + 1])
-                if words is not None:
-                    decode_ibm(words, rows, column, swapped, result, run)
+        levels, size = range(self.samples)[samples], self.trace_bytes
+        result = np.empty((len(numbers), len(levels)), np.float32)
+        buffer = self._buffer(block := max(_BLOCK_BYTES // size, 1))
+        if isinstance(numbers, range):
+            runs = _consecutive_runs(numbers, block)
+        else:
+            result[numbers < 0] = np.nan
+            runs = _scattered_runs(numbers, block, 1 + _GAP_BYTES // size)
+        column, swapped = self.header_bytes // 4 + levels.start, self.order != _NATIVE
+        with FileIO(self.path) as file:
+            for first, count, rows, places in runs:
+                raw = self._fill(file, first, buffer[:count])
+                if self.format == IBM:
+                    decode_ibm(raw.view(np.uint32), rows, column, swapped, result, places)
                     continue
                 stored = raw.view(self._record)[:, 0]
-                traces = decode(
-                    stored["data"][:, samples], stored["weight"], self.format, self.order
-                )
-                result[_sliced(run)] = traces[_sliced(rows)]
+                # What is too large for float32 becomes infinite.
+                with np.errstate(over="ignore", invalid="ignore"):
+                    data = stored["data"][:, samples]
+                    traces = decode(data, stored["weight"], self.format, self.order)
+                    result[_sliced(places)] = traces[_sliced(rows)]
         return result
 
 
-def _spans(numbers: Array, start: int, longest: int, widest_gap: int) -> Iterator[slice]:
-    """Cut rising trace numbers, from `start` on, into runs that are each read at once."""
-    gaps = np.flatnonzero(numbers[start + 1 :] - numbers[start:-1] > widest_gap) + start + 1
-    for end in (*gaps.tolist(), numbers.size):
+#: Traces to read at once: the first, how many, the rows of those to keep, and their places.
+_Runs = Iterator[tuple[int, int, Array, Array]]
+
+
+def _consecutive_runs(numbers: range, longest: int) -> _Runs:
+    places = np.arange(len(numbers))
+    for done in range(0, len(numbers), longest):
+        count = min(longest, len(numbers) - done)
+        yield numbers[done], count, places[:count], places[done : done + count]
+
+
+def _scattered_runs(numbers: Array, longest: int, widest_gap: int) -> _Runs:
+    places = np.argsort(numbers, kind="stable")[np.count_nonzero(numbers < 0) :]
+    wanted, start = numbers[places].astype(np.intp), 0
+    gaps = np.flatnonzero(wanted[1:] - wanted[:-1] > widest_gap) + 1
+    for end in (*gaps.tolist(), wanted.size):
         while start < end:
-            stop = min(int(numbers.searchsorted(numbers[start] + longest)), end)
-            yield slice(start, stop)
+            first = int(wanted[start])
+            stop = min(int(wanted.searchsorted(first + longest)), end)
+            yield (
+                first,
+                int(wanted[stop - 1]) + 1 - first,
+                wanted[start:stop] - first,
+                places[start:stop],
+            )
             start = stop
 
 

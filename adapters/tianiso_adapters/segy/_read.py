@@ -51,13 +51,16 @@ class _Amplitudes(BackendArray):
             numbers = np.asarray(numbers[(slice(None),) * axis + (key[axis],)])
         levels = np.arange(self.shape[-1])[key[-1]]
         samples = key[-1] if isinstance(key[-1], slice) else levels.ravel()
+        is_in_order = bool(np.all(np.diff(numbers.ravel(), prepend=-1) > 0))
 
         def read(place: tuple[slice, ...]) -> Array:
             some = np.asarray(numbers[place])
-            if self.shifts is None:
-                traces = self.layout.read(some.ravel(), samples)
-            else:
+            if self.shifts is not None:
                 traces = self._aligned(some.ravel(), levels.ravel(), self.shifts)
+            elif is_in_order and some.size and some.item(-1) - some.item(0) == some.size - 1:
+                traces = self.layout.read(range(some.item(0), some.item(-1) + 1), samples)
+            else:
+                traces = self.layout.read(some.ravel(), samples)
             return traces.reshape(some.shape + levels.shape)
 
         return read

@@ -1,5 +1,6 @@
 """Variables as SEG-Y files of big-endian IEEE floats, all written in one pass over the data."""
 
+import itertools
 import json
 import re
 from collections.abc import Hashable, Iterator, Sequence
@@ -224,13 +225,17 @@ class _Target:
         return {name: np.broadcast_to(v, self.shape[:-1]) for name, v in self.words.items()}
 
     def _numbers(self, place: Place) -> Array:
-        return np.ravel(np.ravel_multi_index(tuple(np.mgrid[place[:-1]]), self.shape[:-1]))
+        numbers = np.zeros(1, np.intp)
+        for axis, size in zip(place[:-1], self.shape, strict=False):
+            numbers = (numbers[:, None] * size + np.arange(axis.start, axis.stop)).ravel()
+        return numbers
 
     def _runs(self, numbers: Array, traces: Array) -> Iterator[tuple[int, memoryview]]:
         """The bytes of the traces that follow each other in the file, and where they start."""
-        starts = np.r_[0, np.flatnonzero(np.diff(numbers) > 1) + 1]
-        for start, run in zip(starts, np.split(traces, starts[1:]), strict=True):
-            yield FILE_HEADER_BYTES + int(numbers[start]) * traces.itemsize, run.view(np.uint8).data
+        gaps = (numbers[1:] - numbers[:-1] > 1).nonzero()[0] + 1
+        for start, stop in itertools.pairwise([0, *gaps.tolist(), numbers.size]):
+            run = traces[start:stop].view(np.uint8).data
+            yield FILE_HEADER_BYTES + int(numbers[start]) * traces.itemsize, run
 
     def write(self, place: Place, block: Array) -> int:
         numbers, samples = self._numbers(place), self.shape[-1]
