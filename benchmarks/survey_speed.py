@@ -56,6 +56,8 @@ def main(folder, inlines, repeats, peer_python):
     costs = []
 
     def row(title, command, *files, times=repeats, environment=None):
+        for file in files:  # Into the page cache, from which the last job may have pushed it.
+            measure([sys.executable, PEERS, "read", file, output], output, 1)
         wall, cpu, memory = measure(command, output, times, environment)
         size = sum(file.stat().st_size for file in files) / 1e9
         costs.append(wall / size)
@@ -90,6 +92,8 @@ def main(folder, inlines, repeats, peer_python):
     make(folder, f"gathers(Path('other.sgy'), {inlines}, seed=1)")
     joint = avo(big, "--ps", other, "--max-warp-ms", "0")
     row("PP + PS, fixed registration", joint, big, other, times=1)
+    make(folder, f"gathers(Path('other.sgy'), {tenth}, seed=1)")
+    row("PP + PS, warped, a tenth", avo(small, "--ps", other), small, other, times=1)
     print(f"\ntianiso --help: {measure([TIANISO, '--help'], output, 5)[0]:.2f} s")
 
 

@@ -12,15 +12,21 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
+import tianiso_plugin as tianiso
+from earth import PS_TIME, Earth, error
 from files import open_segy
 from tianiso_adapters.segy import _grid, _layout
 from tianiso_adapters.segy._read import read_traces
+from tianiso_adapters.segy._samples import encode_ieee
 from tianiso_plugin import _signals
 from tianiso_plugin.inversion._avo import Estimator
+from tianiso_plugin.inversion._background import interval_speed
+from tianiso_plugin.inversion._filters import Bank, Continuous, ramps
 from tianiso_plugin.inversion._linear import Background
 from tianiso_plugin.inversion._mover import moved
 from tianiso_plugin.inversion._noise import Noise
 from tianiso_plugin.inversion._rays import AngleTable, Rays
+from tianiso_plugin.inversion._warping import _smoothed
 from tianiso_plugin.inversion._waves import Wave, live_samples
 
 SEEDS = st.integers(0, 2**32 - 1)
@@ -87,6 +93,86 @@ def test_both_ways_to_the_posterior_are_least_squares(modes, anisotropic, seed, 
         assert np.isnan(planes[0]).all() and np.isfinite(planes[1:]).all()
 
 
+@pytest.mark.filterwarnings("ignore::tianiso_plugin.InputWarning")
+@pytest.mark.parametrize("names", [["dpoisson", "drho"], ["dvs", "dvs_sd"]])
+@pytest.mark.parametrize("case", ["calibrated", "tied", "joint"])
+def test_asking_for_fewer_attributes_changes_none_of_them(names, case):
+    earth = Earth.random(2)
+    gathers, well = (
+        earth.survey(phase_deg=30),
+        earth.well().tianiso.two_way_time(earth.checkshots()),
+    )
+    values = gathers["amplitude"].values
+    values[0, 1, 2, 250] = 0  # A zero crossing, and no mute.
+    values[0, 2, 4] = np.nan
+    values[1, 0, -3:, :260] = 0
+    options = {"at": (10, 20), "calibrated": case != "tied"}
+    if case == "joint":
+        options["ps"] = earth.survey(mode="ps", time=PS_TIME, frequency=16)
+    everything = tianiso.avo(gathers, well, **options)[names].compute()
+    assert np.isfinite(everything.sel(time=slice(0.8, 1.4)).to_dataarray()).all()
+    assert everything.equals(tianiso.avo(gathers, well, **options, attributes=names)[names])
+
+
+def test_turning_the_means_is_nearly_turning_every_trace():
+    earth, turn = Earth.random(2), np.exp(-1j * np.radians(40))
+    gathers = earth.survey("angle", noise=0, phase_deg=40)["amplitude"]
+    time, angles = gathers["time"], np.repeat(gathers["angle"].values[:, None], 400, axis=1)
+    bank = Bank.of(np.zeros(1), lambda f: np.full((1, f.size), turn), time.size)
+    background = Background(np.linspace(2.4, 1.8, time.size))
+    wave = Wave("pp", background, Noise(np.linspace(0.01, 0.02, time.size), 0), np.zeros((400, 2)))
+    plain = Estimator(np.diag([0.05, 0.08, 0.02]) ** 2, background, (wave,), (0, 40))
+    late = plain.using(gain=-3, turn=bank)(gathers.values[0, 0], angles)
+    early = plain(-3 * bank(gathers.values[0, 0], angles), angles)
+    for k in range(3):
+        assert error(time.copy(data=late[:, k]), time.copy(data=early[:, k])) < 0.02
+    assert_array_equal(late[:, 3:-1], early[:, 3:-1])
+
+
+@given(SEEDS, st.integers(1, 3))
+def test_the_chain_of_lags_is_that_of_its_transition_matrix(seed, steepest):
+    random = np.random.default_rng(seed)
+    likelihood, start = random.random((6, 7)) ** 4, random.dirichlet(np.ones(7))
+    moves = random.uniform(0, 0.1, steepest)
+    matrix = scipy.linalg.toeplitz(np.r_[0, moves, np.zeros(6 - steepest)])
+    matrix += np.diag(1 - matrix.sum(axis=1))
+    forward, backward = [start * likelihood[0]], [np.ones(7)]
+    for k in range(1, 6):
+        forward.append(forward[-1] @ matrix * likelihood[k])
+        backward.insert(0, matrix @ (backward[0] * likelihood[-k]))
+    posterior, evidence = _smoothed(likelihood[None], np.diag(matrix).copy(), moves, start)
+    assert_allclose(posterior[0], np.multiply(forward, backward) / forward[-1].sum())
+    assert_allclose(evidence, np.log(forward[-1].sum()))
+
+
+@given(SEEDS)
+def test_the_quick_interpolations_are_the_general_ones(seed):
+    random = np.random.default_rng(seed)
+    at, nodes, values = random.uniform(-9, 50, 30), np.sort(random.uniform(0, 40, 3)), [1, -2, 4]
+    assert_allclose(ramps(at, nodes, np.array(values)), np.interp(at, nodes, values), atol=1e-3)
+    read, lags = Continuous(random.normal(size=40)), random.uniform(-4, 4, 5)
+    expected = read(np.arange(40) + lags[:, None])
+    assert_allclose(read.shifted(lags)[:, 5:-5], expected[:, 5:-5], atol=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["interval", "rms", "interval-depth"])
+def test_a_batch_of_velocities_gives_what_each_does_alone(kind):
+    axis, time = np.linspace(0, 3000 if "depth" in kind else 2, 30), np.arange(400) * 0.004
+    speeds = np.random.default_rng(0).uniform(1800, 1850, (5, 1)) + np.arange(30) * 20
+    speeds[1, :4] = speeds[3] = 0
+    found = interval_speed(speeds, axis, kind, time)
+    assert_allclose(found, [interval_speed(one, axis, kind, time) for one in speeds])
+    assert_array_equal(np.isnan(found).any(axis=1), np.arange(5) == 3)
+
+
+@given(arrays("f4", (3, 5), elements=st.floats(width=32)))
+def test_samples_are_written_as_big_endian_floats_with_zero_for_the_missing(traces):
+    is_live, known = encode_ieee(traces, words := np.ones((3, 7), "u4")), np.isfinite(traces)
+    expected = np.pad(np.where(known, traces, 0), ((0, 0), (2, 0))).astype(">f4")
+    assert words.tobytes() == expected.tobytes()
+    assert_array_equal(is_live, known.any(axis=1))
+
+
 def test_tabled_angles_are_those_of_the_rays():
     time = np.arange(750) * 0.004
     speeds, rays = 1600 + 900 * time + 200 * np.sin(9 * time), Rays(time, 750, "pp", None, None)
@@ -112,8 +198,10 @@ def test_a_moved_trace_keeps_its_band_and_loses_what_would_alias(stride):
 
 def test_the_small_signal_tools_are_scipys():
     first, second = np.random.default_rng(0).normal(size=(2, 3, 17))
-    smooth = scipy.ndimage.gaussian_filter1d(first[0], 6.3, mode="constant")
-    assert_allclose(_signals.gaussian(first[0], 6.3), smooth)
+    for traces in (first, first[0]):
+        for beyond, mode in (("zero", "constant"), ("nearest", "nearest")):
+            smooth = scipy.ndimage.gaussian_filter1d(traces, 6.3, mode=mode)
+            assert_allclose(_signals.gaussian(traces, 6.3, beyond), smooth)
     for size, share in ((1, 0.5), (2, 0.2), (40, 0.6), (101, 0.8)):
         assert_allclose(
             _signals.tukey(size, share), scipy.signal.windows.tukey(size, share), atol=1e-12

@@ -21,6 +21,7 @@ from tianiso_adapters import _parts
 from tianiso_adapters._files import staged
 from tianiso_adapters.cli import main
 from tianiso_adapters.segy._layout import Layout
+from tianiso_adapters.segy._read import _Amplitudes
 from tianiso_plugin import InputError
 
 NAMES, PARTS = ["dpoisson", "dvp_sd", "misfit"], 12
@@ -105,6 +106,12 @@ def test_a_part_is_one_task_and_each_trace_is_read_once(survey, tmp_path, monkey
         == open_segy(survey.path)["amplitude"].encoding["live_traces"]
     )
     assert PARTS <= len(tasks) <= PARTS + 2
+
+
+def test_batches_are_read_without_xarrays_indexing(survey, monkeypatch):
+    result = tianiso.avo(open_segy(survey.path).isel(iline=slice(1, 5)), **OPTIONS)["dpoisson"]
+    monkeypatch.delattr(_Amplitudes, "__getitem__")
+    assert np.isfinite(result.values).any()
 
 
 def test_a_killed_command_leaves_nothing_that_looks_finished_and_resumes(

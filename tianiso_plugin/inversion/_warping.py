@@ -40,9 +40,7 @@ def local_correlation(first: Array, second: Array, block: int, width: float) -> 
 
 def evidence(correlation: Array, independent: float) -> Array:
     """The log-likelihood that one trace is a positive multiple of the other, plus noise."""
-    return np.asarray(
-        -independent / 2 * np.log1p(-((_BEST_CORRELATION * correlation.clip(0)) ** 2))
-    )
+    return np.asarray(-independent / 2 * np.log(1 - (_BEST_CORRELATION * correlation.clip(0)) ** 2))
 
 
 @dataclass(frozen=True, eq=False)
