@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 from scipy import optimize, special
 
-from tianiso_plugin.physics import Borehole, Stiffness, borehole_waveforms, tube_wave_velocity
+from tianiso_plugin.physics import Borehole, Stiffness, borehole_waveforms, stoneley_velocity
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from dlis_writer import Channel, LogicalFile, by_receiver, write_dlis
@@ -57,7 +57,7 @@ def scalar_root(c11, c13, c33, c44, c66, rho, frequency):
 def roots():
     rock, frequency = random_rocks(3000), np.linspace(500, 4000, 36)
     start = time.process_time()
-    found = tube_wave_velocity(rock[:, None], HOLE, frequency)
+    found = stoneley_velocity(rock[:, None], HOLE, frequency)
     ours = found.size / (time.process_time() - start)
     moduli = np.stack([rock.c11, rock.c13, rock.c33, rock.c44, rock.c66, rock.rho], 1)[:100]
     start = time.process_time()

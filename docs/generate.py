@@ -21,8 +21,11 @@ def flags(function):
     rows = []
     for name, parameter in inspect.signature(function).parameters.items():
         about = typing.get_args(parameter.annotation)[1]
+        if about.hidden:
+            continue
         is_argument = type(about).__name__ == "ArgumentInfo"
-        flag = name.upper() if is_argument else f"--{name.replace('_', '-')} {about.metavar or ''}"
+        option = f"--{name.replace('_', '-')} {about.metavar or ''}"
+        flag = (about.metavar or name.upper()) if is_argument else option
         default = parameter.default
         shown = "" if default in (None, parameter.empty) or default is False else str(default)
         rows.append([f"`{flag.strip()}`", shown, about.help or ""])

@@ -28,7 +28,7 @@ logs = tianiso.thomsen_logs(well, core, gr_limits_api=(25, 120))
 shown = ["epsilon", "epsilon_sd", "delta", "delta_sd", "gamma", "thomsen_source"]
 print(logs[shown].sel(md=[2001, 2003, 2051], method="nearest").to_dataframe().round(3))
 
-seen = tianiso.backus(logs, length_m=12).sel(md=2050, method="nearest")
+seen = tianiso.backus(logs, window_m=12).sel(md=2050, method="nearest")
 print(
     f"At seismic scale ε = {seen.epsilon_backus:.3f}: {seen.epsilon_layering:.3f} from layering, "
     f"and {seen.epsilon_intrinsic:.3f} from the shale itself. "

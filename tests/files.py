@@ -11,6 +11,7 @@ from tianiso_plugin import InputWarning
 
 ILINES, XLINES, OFFSETS, SAMPLES = [11, 12], [21, 23, 25], [100, 200, 300, 400], 20
 CUBE = np.random.default_rng(0).normal(size=(2, 3, 4, SAMPLES)).astype(np.float32)
+REVISION_2 = {3501: 2, 3297: 0x01020304}
 
 _TWO_BYTES = (29, 71, 89, 109, 169, 215)
 _FILE_KINDS = {
@@ -88,3 +89,11 @@ def las_text(curves=CURVES, rows=ROWS, version=("VERS. 2.0 :", "WRAP. NO :"), we
             "WELL. Åsgard 1 : Well", "~Curve", *curves, "~A", *rows, "",
         ]
     )  # fmt: skip
+
+
+def changed(words, rows=None):
+    """Every trace with some words set, each to a value or to a function of the trace."""
+    return [
+        row | {byte: v(row) if callable(v) else v for byte, v in words.items()}
+        for row in rows or traces()
+    ]

@@ -90,8 +90,8 @@ def test_isotropic_layers_give_gamma_and_epsilon_less_delta_that_are_not_negativ
 
 def test_absent_rows_are_a_gap_just_as_nulls_are():
     well, gap = as_well(PAIR[BEDS], MD), (MD > 1020) & (MD < 1035)
-    nulls = tianiso.backus(well.where(xr.DataArray(~gap, dims="md")), length_m=8)
-    absent = tianiso.backus(well.isel(md=~gap), length_m=8)
+    nulls = tianiso.backus(well.where(xr.DataArray(~gap, dims="md")), window_m=8)
+    absent = tianiso.backus(well.isel(md=~gap), window_m=8)
     xr.testing.assert_allclose(nulls.isel(md=~gap), absent, atol=1e-12)
     assert nulls["vp_backus"].sel(md=slice(1021, 1034)).isnull().all()
     assert nulls["backus_coverage"].sel(md=1019.875) == pytest.approx(4.125 / 8)
@@ -100,13 +100,13 @@ def test_absent_rows_are_a_gap_just_as_nulls_are():
 def test_a_short_gap_is_filled_from_its_window():
     well = as_well(PAIR[np.ones(MD.size, int)], MD)
     well["rho"][100:104] = np.nan
-    assert_allclose(tianiso.backus(well, length_m=8)["epsilon_backus"], 0.2)
+    assert_allclose(tianiso.backus(well, window_m=8)["epsilon_backus"], 0.2)
 
 
 def test_layering_is_told_from_the_rocks_own_anisotropy():
-    layered = tianiso.backus(as_well(PAIR[BEDS], MD), length_m=6).isel(md=120)
-    massive = tianiso.backus(as_well(PAIR[0 * BEDS + 1], MD), length_m=6)
-    plain = tianiso.backus(as_well(PAIR[BEDS], MD, ("vp", "vs", "rho")), length_m=6).isel(md=120)
+    layered = tianiso.backus(as_well(PAIR[BEDS], MD), window_m=6).isel(md=120)
+    massive = tianiso.backus(as_well(PAIR[0 * BEDS + 1], MD), window_m=6)
+    plain = tianiso.backus(as_well(PAIR[BEDS], MD, ("vp", "vs", "rho")), window_m=6).isel(md=120)
     for name in THOMSEN:
         whole, layering = (getattr(backus_average(r, [1, 2]), name) for r in (PAIR, ISOTROPIC))
         assert_allclose(layered[f"{name}_backus"], whole)
@@ -119,9 +119,9 @@ def test_layering_is_told_from_the_rocks_own_anisotropy():
 
 def test_a_gap_in_anisotropy_leaves_the_speeds_and_the_layering():
     well = as_well(PAIR[BEDS], MD)
-    whole = tianiso.backus(well, length_m=6)
+    whole = tianiso.backus(well, window_m=6)
     well["delta"][80:160] = np.nan
-    result = tianiso.backus(well, length_m=6)
+    result = tianiso.backus(well, window_m=6)
     assert np.isnan(result["epsilon_backus"][120])
     assert_allclose(result["vp_backus"], whole["vp_backus"])
     assert_allclose(result["gamma_layering"], whole["gamma_layering"])
@@ -131,31 +131,31 @@ def test_the_length_is_a_third_of_the_shortest_shear_wavelength_and_ignores_a_sp
     well = as_well(PAIR[(MD > 1030).astype(int)], MD)
     well["vs"][50] = 500
     result = tianiso.backus(well, frequency_hz=40)
-    assert result["backus_coverage"].length_m == pytest.approx(1300 / 120)
+    assert result["backus_coverage"].window_m == pytest.approx(1300 / 120)
 
 
 def test_a_deviated_well_is_averaged_over_vertical_depth():
-    vertical = tianiso.backus(as_well(PAIR[BEDS], MD), length_m=5)
+    vertical = tianiso.backus(as_well(PAIR[BEDS], MD), window_m=5)
     slanted = as_well(PAIR[BEDS], 2 * MD).assign(tvd=("md", MD))
     with pytest.warns(InputWarning, match="deviated"):
-        result = tianiso.backus(slanted, length_m=5)
+        result = tianiso.backus(slanted, window_m=5)
     assert_allclose(result["epsilon_backus"], vertical["epsilon_backus"], atol=1e-9)
 
 
 def test_partial_or_unstable_anisotropy_is_warned_of():
     well = as_well(PAIR[BEDS], MD)
     with pytest.warns(InputWarning, match="no epsilon or delta"):
-        tianiso.backus(well.drop_vars(["epsilon", "delta"]), length_m=5)
+        tianiso.backus(well.drop_vars(["epsilon", "delta"]), window_m=5)
     well["delta"][7] = 2
     with pytest.warns(InputWarning, match="1 sample.* no stable rock"):
-        tianiso.backus(well, length_m=5)
+        tianiso.backus(well, window_m=5)
 
 
 @pytest.mark.parametrize(
-    "window", [{}, {"length_m": 0}, {"frequency_hz": np.nan}, {"length_m": 5, "frequency_hz": 30}]
+    "window", [{}, {"window_m": 0}, {"frequency_hz": np.nan}, {"window_m": 5, "frequency_hz": 30}]
 )
 def test_one_sound_window_is_needed(window):
-    with pytest.raises(InputError, match=r"length_m|frequency_hz"):
+    with pytest.raises(InputError, match=r"window_m|frequency_hz"):
         tianiso.backus(as_well(PAIR[BEDS], MD), **window)
 
 

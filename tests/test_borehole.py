@@ -13,8 +13,8 @@ from tianiso_plugin.physics import (
     borehole_waveforms,
     leaky_wavenumber,
     ricker,
-    tube_wave_sensitivities,
-    tube_wave_velocity,
+    stoneley_sensitivities,
+    stoneley_velocity,
 )
 
 MODULI = ("c11", "c13", "c33", "c44", "c66")
@@ -54,8 +54,8 @@ def test_every_reference_velocity_and_sensitivity(reference):
     for case in reference["cases"]:
         arguments = (*reference_model(case["model"]), case["frequency_hz"])
         expected = np.array(case["phase_velocity_m_s"], float)
-        assert tube_wave_velocity(*arguments) == pytest.approx(expected, rel=1e-9, nan_ok=True)
-        for name, found in tube_wave_sensitivities(*arguments).items():
+        assert stoneley_velocity(*arguments) == pytest.approx(expected, rel=1e-9, nan_ok=True)
+        for name, found in stoneley_sensitivities(*arguments).items():
             expected = np.array(case["sensitivity"][name], float)
             assert found == pytest.approx(expected, abs=1e-6, nan_ok=True)
 
@@ -84,15 +84,15 @@ def test_modelled_records_are_the_reference_ones_but_for_the_source(reference, s
 def test_the_low_frequency_limit_is_whites_formula(rock, hole):
     area = hole.radius**2 / (hole.radius**2 - hole.tool_radius**2)
     expected = (1 / 1500**2 + 1000 * area / rock.c66) ** -0.5
-    assert tube_wave_velocity(rock, hole, 0.1) == pytest.approx(expected, rel=1e-7)
+    assert stoneley_velocity(rock, hole, 0.1) == pytest.approx(expected, rel=1e-7)
 
 
 @settings(max_examples=20)
 @given(rocks, holes, st.floats(200, 10_000))
 def test_the_sensitivities_sum_to_the_slope_of_the_dispersion_curve(rock, hole, frequency):
     frequencies = frequency * np.exp([-1e-4, 1e-4])
-    k = frequencies / tube_wave_velocity(rock, hole, frequencies)
-    total = sum(tube_wave_sensitivities(rock, hole, frequency).values())
+    k = frequencies / stoneley_velocity(rock, hole, frequencies)
+    total = sum(stoneley_sensitivities(rock, hole, frequency).values())
     assert total == pytest.approx(-0.5 * np.log(k[1] / k[0]) / 2e-4, abs=1e-5)
 
 
@@ -108,19 +108,19 @@ def test_isotropic_rock_has_the_root_of_biots_equation(frequency):
         solid = (x - 1) ** 2 * ratio_p / p - x**2 * s / k**2 * ratio_s - x / (k**2 * radius)
         return special.i0(f * radius) / (f * special.i1(f * radius)) + rho / 1000 * solid
 
-    found = tube_wave_velocity(Stiffness.from_thomsen(vp, vs, rho), HOLE, frequency)
+    found = stoneley_velocity(Stiffness.from_thomsen(vp, vs, rho), HOLE, frequency)
     assert found == pytest.approx(optimize.brentq(biot, 1000, 1499.99), rel=1e-10)
 
 
 def test_rocks_and_frequencies_broadcast_and_missing_ones_give_nan():
     rock = Stiffness.from_thomsen([[3800], [np.nan], [3000]], [[2100], [2000], [1600]], 2400)
-    found = tube_wave_velocity(rock, HOLE, [1000, 2000])
+    found = stoneley_velocity(rock, HOLE, [1000, 2000])
     assert found.shape == (3, 2) and np.isnan(found[1]).all()
-    assert found[2, 1] == pytest.approx(tube_wave_velocity(rock[2, 0], HOLE, 2000))
+    assert found[2, 1] == pytest.approx(stoneley_velocity(rock[2, 0], HOLE, 2000))
 
 
 def test_in_pierre_shale_the_wave_leaks_below_2368_hz():
-    assert np.isnan(tube_wave_velocity(PIERRE, HOLE, [2360, 2375])).tolist() == [True, False]
+    assert np.isnan(stoneley_velocity(PIERRE, HOLE, [2360, 2375])).tolist() == [True, False]
     k = leaky_wavenumber(PIERRE, HOLE, 100)
     assert (200 * np.pi / k.real, k.imag) == pytest.approx((1118.2024, 0.000301415), rel=1e-5)
 
@@ -151,7 +151,7 @@ def test_a_rigid_pipe_carries_the_plane_wave_of_the_sources_flux():
     [
         (lambda: Borehole(radius=0, **WATER), "radius must be positive"),
         (lambda: Borehole(radius=0.1, tool_radius=0.1, **WATER), "less than the hole's"),
-        (lambda: tube_wave_velocity(PIERRE, HOLE, 0), "above zero"),
+        (lambda: stoneley_velocity(PIERRE, HOLE, 0), "above zero"),
         (lambda: leaky_wavenumber(PIERRE, HOLE, 100, mode=-1), "no mode -1"),
         (lambda: borehole_waveforms(PIERRE, HOLE, 3, [1, 2], frequency=1), "evenly from 0"),
         (lambda: borehole_waveforms(PIERRE, HOLE, 3, [0, 1e-4], frequency=9e3), "at most 1389"),

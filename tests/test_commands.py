@@ -92,7 +92,7 @@ def test_an_input_is_never_replaced(command, tmp_path):
         (["--attributes", "dvp,porosity"], "no attribute 'porosity'"),
         (["--angles-deg", "35"], "like 5:35"),
         (["--at", "here"], "--at takes"),
-        (["--at", "10"], "must be ILINE,XLINE"),
+        (["--at", "10"], "must be INLINE,CROSSLINE"),
         (["--at", "500,20"], "outside the survey"),
         (["--deviation", "absent.txt"], "does not exist"),
         (["--gather-axis", "angle"], "not angles"),

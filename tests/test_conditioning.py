@@ -95,9 +95,20 @@ def test_avo_takes_each_step_as_an_option(command, tmp_path):
     spoilt = EARTH.survey(shape=(1, 2), moveout=0.006, stretch=True)
     done = command(
         "avo", *spoilt.tianiso.to_segy(tmp_path / "pp.sgy"), *write_well(tmp_path, EARTH),
-        "--calibrated", "--super-gather", "3", "--trim-statics", "--balance-spectra",
+        "--calibrated", "--super-gathers", "3", "--trim-statics", "--balance-spectra",
         "--angle-step-deg", "4", "--attributes", "dlambda", "--no-report",
     )  # fmt: skip
     assert done.summary["far_frequency_ratio"] == pytest.approx(np.cos(np.radians(40)), abs=0.05)
     found = xr.open_dataset(done.folder / "dlambda.sgy")["amplitude"].assign_coords(time=TIME)
     assert error(found, EARTH.truth("dlambda")) < 0.6 * miss(spoilt)
+
+
+@pytest.mark.parametrize("name", ["angle_stacks", "angle_gathers", "ps_to_ss"])
+def test_a_slanted_well_gives_the_angles_of_a_vertical_one(name):
+    gathers = FLAT.rename(angle="offset").assign_coords(offset=30.0 * ANGLES)
+    upright, shots = EARTH.well(), EARTH.checkshots().rename(md="tvd")
+    slanted = upright.assign_coords(md=upright["md"] * 1.25)
+    path = xr.Dataset({"md": ("station", [0, 2500.0, 5000]), "tvd": ("station", [0, 2000.0, 4000])})
+    operator = getattr(tianiso, name)
+    found = operator(gathers, slanted, checkshots=shots, deviation=path)
+    xr.testing.assert_allclose(found, operator(gathers, WELL), atol=1e-5)

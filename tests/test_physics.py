@@ -115,9 +115,9 @@ def test_poisson_and_lambda_are_masked_near_their_zero():
 def test_on_a_trend_dpoisson_follows_from_dvp(vp, slope, intercept):
     speeds = vp * np.array([1 - 1e-5, 1 + 1e-5])
     line = Rock(speeds, (speeds - intercept) / slope, 2400)
-    found = physics.dpoisson_on_trend(2e-5, vp, slope=slope, intercept_m_s=intercept)
+    found = physics.dpoisson_on_trend(2e-5, vp, slope=slope, intercept=intercept)
     assert_allclose(found, physics.contrasts(line[0], line[1])["dpoisson"], rtol=1e-5)
-    assert physics.dpoisson_on_trend(0.1, vp, slope=1.8, intercept_m_s=0) == 0
+    assert physics.dpoisson_on_trend(0.1, vp, slope=1.8, intercept=0) == 0
 
 
 @given(st.lists(st.tuples(st.floats(1, 100), rocks), min_size=1, max_size=6))

@@ -92,9 +92,9 @@ def test_a_file_of_parameters_is_replaced_only_by_itself(command, here):
 
 
 def test_lists_may_stand_for_positions_and_ranges(tmp_path):
-    (tmp_path / "a.toml").write_text("at = [101, 203]\nangles_deg = [5, 35]\nsuper_gather = 3")
+    (tmp_path / "a.toml").write_text("at = [101, 203]\nangles_deg = [5, 35]\nsuper_gathers = 3")
     found = read_parameters(tmp_path / "a.toml", "avo", all_flags(avo))
-    assert found == {"at": "101,203", "angles_deg": "5:35", "super_gather": "3"}
+    assert found == {"at": "101,203", "angles_deg": "5:35", "super_gathers": "3"}
 
 
 @pytest.mark.parametrize("usage", COMMANDS, ids=lambda usage: usage.__name__)

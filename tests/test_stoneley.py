@@ -5,7 +5,7 @@ import xarray as xr
 import tianiso_plugin as tianiso
 from sonic import Sonic, as_waveforms, logs
 from tianiso_plugin import InputError, InputWarning
-from tianiso_plugin.physics import Borehole, Stiffness, tube_wave_velocity
+from tianiso_plugin.physics import Borehole, Stiffness, stoneley_velocity
 
 HOLE = Borehole(radius=0.108, fluid_velocity=1430, fluid_density=1250, tool_radius=0.04)
 #: Three depths of sandstone, three of shale, and one of a slower shale.
@@ -41,8 +41,8 @@ def within_the_posterior(result):
 
 
 def test_picks_lie_on_the_dispersion_curve(sonic):
-    picks = tianiso.tube_wave_picks(sonic.waveforms)
-    expected = tube_wave_velocity(ROCK[:, None], HOLE, picks["frequency"].values)
+    picks = tianiso.stoneley_picks(sonic.waveforms)
+    expected = stoneley_velocity(ROCK[:, None], HOLE, picks["frequency"].values)
     miss = picks["wavenumber"] - 2 * np.pi * picks["frequency"].values / expected
     assert np.all(abs(miss) < picks["wavenumber_sd"])
     assert picks["tube_velocity"].values == pytest.approx(expected.mean(1), rel=0.003)
@@ -52,7 +52,7 @@ def test_picks_measure_attenuation():
     lossy = Sonic.model(
         ROCK[:1], HOLE, OFFSET, TIME, frequency=2200, fluid_quality=50, rock_quality=50
     )
-    picks = tianiso.tube_wave_picks(lossy.waveforms)
+    picks = tianiso.stoneley_picks(lossy.waveforms)
     quality = picks["wavenumber"] / (2 * picks["wave_attenuation"])
     assert float(quality.median()) == pytest.approx(50, rel=0.05)
 
@@ -200,7 +200,7 @@ def test_an_isotropic_interval_gives_the_tools_scale(sonic):
         assert error(tianiso.stoneley(sonic.well, sonic.waveforms, **known)).max() < -0.08
     result = tianiso.stoneley(sonic.well, sonic.waveforms, isotropic_m=SANDSTONE, **known)
     open_hole = Borehole(radius=0.108, fluid_velocity=1430, fluid_density=1250)
-    slowing = tube_wave_velocity(ROCK[0], HOLE, 2000) / tube_wave_velocity(ROCK[0], open_hole, 2000)
+    slowing = stoneley_velocity(ROCK[0], HOLE, 2000) / stoneley_velocity(ROCK[0], open_hole, 2000)
     assert result.attrs["tool_scale"] == pytest.approx(slowing, abs=0.001)
     again = tianiso.stoneley(sonic.well, sonic.waveforms, tool_scale=float(slowing), **known)
     assert abs(error(result)[0]) < 0.005 and abs(error(again)[3]) < 0.04
@@ -223,7 +223,7 @@ def test_leaky_p_gives_the_fluid_speed_in_the_tube_waves_band(quality):
 def slowness_well(gamma):
     rock = Stiffness.from_thomsen(3500 + 0 * gamma, 1850, 2450, epsilon=gamma, gamma=gamma)
     well = with_thomsen(logs(rock, 0.108), rock)
-    return well.assign(tube_velocity=("md", tube_wave_velocity(rock, HOLE, 1500)))
+    return well.assign(tube_velocity=("md", stoneley_velocity(rock, HOLE, 1500)))
 
 
 def test_a_slowness_curve_is_calibrated_in_spite_of_its_outliers():

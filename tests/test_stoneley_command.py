@@ -75,7 +75,7 @@ def test_segy_gives_what_dlis_does(command, files, tmp_path):
 
 def test_the_picks_run_as_an_operator(command, files):
     done = command(
-        "run", "tube_wave_picks", files["near"], *GEOMETRY, "--sample-us", 40, "--no-report"
+        "run", "stoneley_picks", files["near"], *GEOMETRY, "--sample-us", 40, "--no-report"
     )
     speed = lasio.read(done.folder / "well.las")["VST"]
     assert speed == pytest.approx((1560**-2 + 1050 / ROCK.c66) ** -0.5, rel=0.015)

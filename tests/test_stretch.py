@@ -176,7 +176,7 @@ def well_and_velocity():
 @pytest.mark.parametrize("with_checkshots", [True, False])
 def test_the_ratio_from_a_well_puts_reflectors_at_the_wells_depths(with_checkshots):
     well, shots, velocity = well_and_velocity()
-    model = tianiso.stretch_ratio(velocity, well, shots if with_checkshots else None)
+    model = tianiso.stretch_ratio(velocity, well, checkshots=shots if with_checkshots else None)
     assert model["ratio"].values[[0, -2]] == pytest.approx([1, 1 / 1.1], abs=0.002)
     assert peak(tianiso.stretch(IMAGE, model)) == pytest.approx(800 + 600 / 1.1, abs=2)
 
@@ -184,7 +184,7 @@ def test_the_ratio_from_a_well_puts_reflectors_at_the_wells_depths(with_checksho
 def test_no_ratio_is_made_up_between_checkshots():
     well, shots, _ = well_and_velocity()
     velocity = xr.Dataset({"vp": ("depth", [2000, 3440])}, {"depth": [0, 2400]})
-    model = tianiso.stretch_ratio(velocity, well, shots.isel(station=slice(7, None)))
+    model = tianiso.stretch_ratio(velocity, well, checkshots=shots.isel(station=slice(7, None)))
     assert model["true_top"][1] > 790
     # The rock is isotropic, so nothing may move.
     assert np.abs(tianiso.stretch(IMAGE, model)["former_depth"] - DEPTH).max() < 1

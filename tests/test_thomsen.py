@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import tianiso_plugin as tianiso
 from tianiso_plugin import InputError, InputWarning
 from tianiso_plugin.inversion._closure import PUBLISHED
-from tianiso_plugin.physics import Borehole, Rock, Stiffness, annie, tube_wave_velocity
+from tianiso_plugin.physics import Borehole, Rock, Stiffness, annie, stoneley_velocity
 
 ROOT = Path(__file__).parents[1]
 THOMSEN, MODULI = ("epsilon", "delta", "gamma"), ("c11", "c33", "c13", "c44", "c66")
@@ -114,7 +114,7 @@ def test_every_sample_is_a_stable_rock_whatever_comes_in(seed, closure):
     assert np.linalg.eigvalsh(matrix).min() > 0 and min(c44.min(), c66.min()) > 0
     changed = np.any(abs(result[list(THOMSEN)].to_dataarray().values - wild) > 0, 0)
     assert (result["thomsen_flag"].values[changed] & 8).all()
-    assert tianiso.backus(result, length_m=5)["c13_backus"].notnull().all()
+    assert tianiso.backus(result, window_m=5)["c13_backus"].notnull().all()
 
 
 def test_the_errors_of_the_stiffnesses_match_a_simulation():
@@ -187,7 +187,7 @@ def test_bad_input_is_refused(logs, tables, options, words):
 
 def test_the_chain_of_commands_reads_the_latest_curves(command, tmp_path):
     hole = Borehole(radius=0.1, fluid_velocity=1500, fluid_density=1000)
-    speed = np.ravel(tube_wave_velocity(TRUTH, hole, 1000))
+    speed = np.ravel(stoneley_velocity(TRUTH, hole, 1000))
     well(gr=GR, caliper=0.2, tube_velocity=speed).tianiso.to_las(tmp_path / "logs.las")
     (core := tmp_path / "stiffness.csv").write_text("epsilon,delta,gamma\n0.27,0.06,0.3\n")
     tube = command(
@@ -219,7 +219,7 @@ def test_the_command_copes_with_missing_logs(command, tmp_path):
     bare, light = tmp_path / "bare.las", tmp_path / "light.las"
     well().tianiso.to_las(bare)
     assert command("thomsen", bare).refused("nothing that tells")
-    done = command("thomsen", bare, "--backus-only", "--length-m", 10, "--no-report")
+    done = command("thomsen", bare, "--backus-only", "--window-m", 10, "--no-report")
     assert done.summary["median_gamma_layering"] > 0.02
     percent = well().drop_vars("rho").assign(vcl=("md", 100.0 * SHALE, {"units": "%"}))
     percent.tianiso.to_las(light)

@@ -59,7 +59,7 @@ from .operators._thomsen import thomsen_logs
 from .operators._tie import tie
 from .operators._time_depth import two_way_time
 from .operators._vpvs import horizon_vpvs, ps_to_pp_time, register_ps
-from .operators._waveforms import tube_wave_picks
+from .operators._waveforms import stoneley_picks
 
 __all__ = [
     "VOCABULARY",
@@ -116,6 +116,7 @@ __all__ = [
     "ss_to_ps",
     "stoneley",
     "stoneley_fit",
+    "stoneley_picks",
     "stress_misfit",
     "stress_model",
     "stress_monte_carlo",
@@ -126,7 +127,6 @@ __all__ = [
     "tie",
     "trend_dpoisson",
     "trim_statics",
-    "tube_wave_picks",
     "two_way_time",
     "vti_properties",
     "wave_velocities",

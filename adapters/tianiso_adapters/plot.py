@@ -3,9 +3,9 @@
 from .report._crosswell import plot_ray_speeds as ray_speeds
 from .report._plots import plot_logs as logs
 from .report._plots import plot_section as section
-from .report._stoneley_plots import plot_cost as tube_wave_cost
-from .report._stoneley_plots import plot_dispersion as tube_wave_dispersion
-from .report._stoneley_plots import plot_sensitivities as tube_wave_sensitivities
+from .report._stoneley_plots import plot_cost as stoneley_cost
+from .report._stoneley_plots import plot_dispersion as stoneley_dispersion
+from .report._stoneley_plots import plot_sensitivities as stoneley_sensitivities
 from .report._stress import plot_against_stress as against_stress
 from .report._tie import plot_tie as tie
 from .report._tie import plot_tie_chance as tie_chance
@@ -24,11 +24,11 @@ __all__ = [
     "section",
     "slowness",
     "speed_difference",
+    "stoneley_cost",
+    "stoneley_dispersion",
+    "stoneley_sensitivities",
     "tie",
     "tie_chance",
-    "tube_wave_cost",
-    "tube_wave_dispersion",
-    "tube_wave_sensitivities",
     "wavefronts",
     "wavelet",
     "wavelet_spectrum",

@@ -94,21 +94,21 @@ def _line(x: Array, y: Array, weight: Array) -> tuple[Array, Array, Array]:
 
 
 def spectral_ratio(
-    near: Records, far: Records, frequency_hz: float, band_hz: tuple[float, float] | None = None
+    near: Records, far: Records, frequency: float, band: tuple[float, float] | None = None
 ) -> SpectralRatio:
     """Fit Kjartansson's constant-Q law to the ratio of each far trace's spectrum to the near one's.
 
         far/near = A exp[−2π F Δt (tan(πg/2) + i)],   F = f (f/f0)^−g,   tan πg = 1/Q
 
     For a large Q the logarithm of its size is ln A − π f Δt/Q. The constant A takes up spreading,
-    gain and polarity. Δt is the phase delay at f0, `frequency_hz`. The band is by default 0.4 to
-    1.6 times the near traces' peak frequency, and is weighted by the signal-to-noise ratio.
+    gain and polarity. Δt is the phase delay at f0, `frequency`, in Hz. The `band` is by default
+    0.4 to 1.6 times the near traces' peak frequency, and is weighted by the signal-to-noise ratio.
     """
-    if band_hz is None:
+    if band is None:
         nyquist = 0.5 / max(records.time[1] - records.time[0] for records in (near, far))
         peak = min(peak_frequency(near), nyquist / BAND[1])
-        band_hz = BAND[0] * peak, BAND[1] * peak
-    f = np.linspace(*band_hz, _FREQUENCIES)
+        band = BAND[0] * peak, BAND[1] * peak
+    f = np.linspace(*band, _FREQUENCIES)
     (first, first_noise, start), (last, last_noise, end) = (_spectra(r, f) for r in (near, far))
     shares = divide(first_noise, np.abs(first) ** 2), divide(last_noise, np.abs(last) ** 2)
     clear = np.maximum(*shares) < _LEAST_SIGNAL_TO_NOISE**-2
@@ -123,7 +123,7 @@ def spectral_ratio(
 
     size, angle = np.log(np.abs(ratio)), np.zeros(len(ratio))
     for _ in range(4):
-        omega = 2 * np.pi * f * (f / frequency_hz) ** (-np.nan_to_num(angle)[:, None] / np.pi)
+        omega = 2 * np.pi * f * (f / frequency) ** (-np.nan_to_num(angle)[:, None] / np.pi)
         half_cycles = np.pi * np.round(_line(omega, lag, weight)[0] / np.pi)
         delay_variance = divide(np.ones(()), (weight * omega**2).sum(-1))
         delay = (weight * omega * (lag - half_cycles[:, None])).sum(-1) * delay_variance

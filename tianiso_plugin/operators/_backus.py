@@ -32,26 +32,26 @@ CURVES = (
 )
 def backus(
     well: xr.Dataset,
-    deviation: xr.Dataset | None = None,
     *,
+    deviation: xr.Dataset | None = None,
     frequency_hz: float | None = None,
-    length_m: float | None = None,
+    window_m: float | None = None,
 ) -> xr.Dataset:
     """Add the running Backus average of a well, as `<name>_backus`, beside its own curves.
 
-    The window is `length_m` of vertical depth, or a third of the shortest S wavelength at the
+    The window is `window_m` of vertical depth, or a third of the shortest S wavelength at the
     dominant `frequency_hz`. The layers have the well's `epsilon`, `delta` and `gamma`, and are
     isotropic if it has none. `<name>_layering` is the anisotropy that isotropic layers of the same
     vertical speeds would give, and `<name>_intrinsic` is the rest.
 
-    `backus_coverage` is the share of each window that is logged, and has the attribute `length_m`.
+    `backus_coverage` is the share of each window that is logged, and has the attribute `window_m`.
     """
-    if (frequency_hz is None) == (length_m is None):
+    if (frequency_hz is None) == (window_m is None):
         raise InputError(
-            "A Backus average takes either frequency_hz (--frequency-hz) or length_m (--length-m)."
+            "A Backus average takes either frequency_hz (--frequency-hz) or window_m (--window-m)."
         )
     within("frequency_hz", frequency_hz, 0.1, 1e5)
-    within("length_m", length_m, 1e-3, 1e5)
+    within("window_m", window_m, 1e-3, 1e5)
     rock, tilt = well_rock(well), inclination(well, deviation)
     logs = np.array([rock.vp, rock.vs, rock.rho])
     if np.isnan(logs.sum(0)).all():
@@ -66,7 +66,7 @@ def backus(
         )
     depth = vertical_distance(measured_depth(well), tilt)
     isotropic = Stiffness.from_thomsen(*logs)
-    length = backus_length(isotropic, depth, frequency_hz) if frequency_hz else length_m or 0.0
+    length = backus_length(isotropic, depth, frequency_hz) if frequency_hz else window_m or 0.0
 
     def anisotropy(layers: Stiffness) -> Array:
         average = running_backus_average(layers, depth, length)
@@ -93,7 +93,7 @@ def backus(
     result = well.drop_vars(CURVES, errors="ignore").assign(
         {name: ("md", v, attrs(name)) for name, v in curves.items() if np.isfinite(v).any()}
     )
-    result["backus_coverage"].attrs["length_m"] = length
+    result["backus_coverage"].attrs["window_m"] = length
     return result
 
 

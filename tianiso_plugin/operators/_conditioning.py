@@ -26,7 +26,13 @@ from ._logs import time_logs
 from ._sample import with_angles, with_background
 from ._time_depth import timed
 
-_INPUTS = {"gathers": "seismic", "well": "logs", "checkshots": "checkshots", "velocity": "velocity"}
+_INPUTS = {
+    "gathers": "seismic",
+    "well": "logs",
+    "checkshots": "checkshots",
+    "deviation": "deviation",
+    "velocity": "velocity",
+}
 
 
 class _Angled:
@@ -37,11 +43,12 @@ class _Angled:
         gathers: xr.Dataset,
         well: xr.Dataset | None,
         checkshots: xr.Dataset | None,
+        deviation: xr.Dataset | None,
         velocity: xr.Dataset | None,
         vp_m_s: float | None,
     ) -> None:
         self.gathers, self.amplitude = gathers, layout.time_gathers(gathers)
-        self.well = None if well is None else timed(well, checkshots, None)
+        self.well = None if well is None else timed(well, checkshots, deviation)
         self.vp = background_vp(self.amplitude, self.well, velocity, vp_m_s)
         self.interval = float(self.amplitude["time"][1] - self.amplitude["time"][0])
 
@@ -139,6 +146,7 @@ def angle_gathers(
     well: xr.Dataset | None = None,
     *,
     checkshots: xr.Dataset | None = None,
+    deviation: xr.Dataset | None = None,
     velocity: xr.Dataset | None = None,
     vp_m_s: float | None = None,
     angles_deg: tuple[float, float] | None = None,
@@ -149,7 +157,7 @@ def angle_gathers(
     Each trace is the mean over its step, and is centred on a whole degree, as SEG-Y needs. The
     angles come from `well`, `velocity` or `vp_m_s`, as in `avo`.
     """
-    angled = _Angled(gathers, well, checkshots, velocity, vp_m_s)
+    angled = _Angled(gathers, well, checkshots, deviation, velocity, vp_m_s)
     low, high = layout.angle_range(angled.amplitude, angles_deg)
     if step_deg % 1 or not 1 <= step_deg <= (high - low) / 2:
         raise InputError(
@@ -170,6 +178,7 @@ def angle_stacks(
     well: xr.Dataset | None = None,
     *,
     checkshots: xr.Dataset | None = None,
+    deviation: xr.Dataset | None = None,
     velocity: xr.Dataset | None = None,
     vp_m_s: float | None = None,
     edges_deg: Sequence[float] = (5, 15, 25, 35),
@@ -179,7 +188,7 @@ def angle_stacks(
     A stack is NaN where traces span less than half of its range. It acts at its attr `angle_deg`.
     The angles come from `well`, `velocity` or `vp_m_s`, as in `avo`.
     """
-    angled = _Angled(gathers, well, checkshots, velocity, vp_m_s)
+    angled = _Angled(gathers, well, checkshots, deviation, velocity, vp_m_s)
     if len(edges_deg) < 2:
         raise InputError("Angle stacks need two edges or more, as in 5,15,25,35.")
     edges = np.array([layout.angle_range(angled.amplitude, pair) for pair in pairwise(edges_deg)])
@@ -209,6 +218,7 @@ def trim_statics(
     well: xr.Dataset | None = None,
     *,
     checkshots: xr.Dataset | None = None,
+    deviation: xr.Dataset | None = None,
     velocity: xr.Dataset | None = None,
     vp_m_s: float | None = None,
     angles_deg: tuple[float, float] | None = None,
@@ -224,7 +234,7 @@ def trim_statics(
         raise InputError(
             f"The largest shift must be over 0 and at most 100 ms, not {1000 * max_shift_s:g}."
         )
-    angled = _Angled(gathers, well, checkshots, velocity, vp_m_s)
+    angled = _Angled(gathers, well, checkshots, deviation, velocity, vp_m_s)
     limits = layout.angle_range(angled.amplitude, angles_deg)
     traces = angled.sample(limits)[0]
     wavelet = statistical_wavelet(traces.reshape(-1, traces.shape[-1]), angled.interval)
@@ -244,6 +254,7 @@ def balance_spectra(
     well: xr.Dataset | None = None,
     *,
     checkshots: xr.Dataset | None = None,
+    deviation: xr.Dataset | None = None,
     velocity: xr.Dataset | None = None,
     vp_m_s: float | None = None,
     angles_deg: tuple[float, float] | None = None,
@@ -255,7 +266,7 @@ def balance_spectra(
     come from `well`, `velocity` or `vp_m_s`, as in `avo`. A well also tells the earth's colour from
     the wavelet's, which makes the measurement much surer.
     """
-    angled = _Angled(gathers, well, checkshots, velocity, vp_m_s)
+    angled = _Angled(gathers, well, checkshots, deviation, velocity, vp_m_s)
     amplitudes, angles = angled.sample(layout.angle_range(angled.amplitude, angles_deg))
     series, is_near = angled.reflectivity(angles), angles <= np.nanpercentile(angles, 30)
     near = stack(amplitudes, is_near)

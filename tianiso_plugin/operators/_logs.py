@@ -209,7 +209,7 @@ def trend_dpoisson(
     `data` is a well with `vp`, or the result of `avo`. The default is the mudrock line. Rock
     that is off the line, such as a gas sand, shows as a difference from `dpoisson`.
     """
-    line = {"slope": slope, "intercept_m_s": intercept_m_s}
+    line = {"slope": slope, "intercept": intercept_m_s}
     if "md" in data.dims:
         rock = well_rock(data)
         upper, lower = rock.vp[:-1], rock.vp[1:]

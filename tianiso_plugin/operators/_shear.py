@@ -17,7 +17,7 @@ from ._background import background_vpvs, converted, from_datum, well_background
 from ._time_depth import timed
 from ._well_times import with_ps_time
 
-_INPUTS = {"well": "logs", "checkshots": "checkshots"}
+_INPUTS = {"well": "logs", "checkshots": "checkshots", "deviation": "deviation"}
 
 #: At this P angle the relation is about 7 % low, and at 30 degrees about 20 %.
 _WIDEST_DEG = 20.0
@@ -27,6 +27,7 @@ def _background(
     time: Array,
     well: xr.Dataset | None,
     checkshots: xr.Dataset | None,
+    deviation: xr.Dataset | None,
     vpvs: float | None,
     vp_m_s: float | None,
 ) -> xr.DataArray:
@@ -34,7 +35,7 @@ def _background(
     if (well is None) == (vpvs is None):
         raise InputError("The angle of the S wave needs either a well or vpvs, and not both.")
     if well is not None:
-        return well_background(with_ps_time(timed(well, checkshots, None)), time, "ps")
+        return well_background(with_ps_time(timed(well, checkshots, deviation)), time, "ps")
     ratio = background_vpvs(time := from_datum(time), None, None, vpvs)
     speed = np.full(time.size, vp_m_s or np.nan)
     return converted(xr.DataArray(speed, {"ray_time": 2 * time / (1 + ratio)}), ratio)
@@ -63,6 +64,7 @@ def ps_to_ss(
     well: xr.Dataset | None = None,
     *,
     checkshots: xr.Dataset | None = None,
+    deviation: xr.Dataset | None = None,
     vpvs: float | None = None,
     vp_m_s: float | None = None,
     angles_deg: tuple[float, float] | None = None,
@@ -84,7 +86,7 @@ def ps_to_ss(
         amplitude = layout.as_gathers(amplitude, sum(limits) / 2)
     _doubt(limits[1])
     time, amplitude = amplitude["time"].values.astype(float), layout.in_whole_gathers(amplitude)
-    vp = _background(time, well, checkshots, vpvs, vp_m_s)
+    vp = _background(time, well, checkshots, deviation, vpvs, vp_m_s)
     ratio, later = (
         vp["ray_vpvs"].values[-time.size :],
         2 * time - vp["ray_time"].values[-time.size :],
@@ -114,6 +116,7 @@ def ss_to_ps(
     well: xr.Dataset | None = None,
     *,
     checkshots: xr.Dataset | None = None,
+    deviation: xr.Dataset | None = None,
     vpvs: float | None = None,
     angles_deg: Sequence[float] = (5, 10, 15, 20),
     ss_time: bool = False,
@@ -131,7 +134,7 @@ def ss_to_ps(
     _doubt(angles[-1])
     amplitude = layout.in_whole_gathers(layout.as_gathers(layout.time_traces(ss), 0.0))
     time = amplitude["time"].values.astype(float)
-    vp = _background(time, well, checkshots, vpvs, None)
+    vp = _background(time, well, checkshots, deviation, vpvs, None)
     axis, kept = from_datum(time), np.arange(vp.size) >= vp.size - time.size
     later = 2 * axis - vp["ray_time"].values
     if ss_time:

@@ -42,7 +42,8 @@ def locate(data: xr.DataArray, at: Sequence[int] | None) -> dict[str, int] | Non
         return {dim: int(data[dim].values[0]) for dim in dims} if lone else None
     name, numbers = label(data, "The seismic"), np.atleast_1d(at)
     if len(numbers) != len(dims):
-        raise InputError(f"{name}: the well's position (--at) must be {','.join(dims).upper()}.")
+        form = "CDP" if len(dims) == 1 else "INLINE,CROSSLINE"
+        raise InputError(f"{name}: the well's position (--at) must be {form}.")
     position = {}
     for dim, number in zip(dims, numbers, strict=True):
         lines = data[dim].values

@@ -60,8 +60,8 @@ def _volumes(image: xr.Dataset) -> xr.Dataset:
 def stretch(
     image: xr.Dataset,
     model: xr.Dataset,
-    deviation: xr.Dataset | None = None,
     *,
+    deviation: xr.Dataset | None = None,
     inverse: bool = False,
     model_depth: Literal["migrated", "true"] | None = None,
     thomsen: Literal["delta", "epsilon"] | None = None,

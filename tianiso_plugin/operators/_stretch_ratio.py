@@ -84,9 +84,9 @@ def _windows(across: Array, down: Array, edges: Array, start: int, window_m: flo
 def stretch_ratio(
     velocity: xr.Dataset,
     well: xr.Dataset,
+    *,
     checkshots: xr.Dataset | None = None,
     deviation: xr.Dataset | None = None,
-    *,
     at: Sequence[int] | None = None,
     window_m: float = 300.0,
     kb_m: float | None = None,

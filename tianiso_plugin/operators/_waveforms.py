@@ -124,7 +124,7 @@ def pick(records: Records, rows: Array, band: tuple[float, float]) -> tuple[Arra
         ("tube_velocity", "wavenumber", "wavenumber_sd", "wave_amplitude", "wave_attenuation"),
     )
 )
-def tube_wave_picks(waveforms: xr.Dataset, *, band_hz: tuple[float, float] = BAND_HZ) -> xr.Dataset:
+def stoneley_picks(waveforms: xr.Dataset, *, band_hz: tuple[float, float] = BAND_HZ) -> xr.Dataset:
     """Pick the tube wave at each depth and frequency, with a matrix pencil.
 
     The phase velocity is 2π `frequency` / `wavenumber`, and `tube_velocity` is its weighted mean.

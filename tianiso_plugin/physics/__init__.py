@@ -4,7 +4,7 @@ from ._attenuation import DampedWave, Quality, complex_stiffness, damped_wave
 from ._averages import VpVsSensitivity, layer_average_vpvs, vpvs_sensitivity
 from ._backus import backus_average, running_backus_average
 from ._borehole import Borehole
-from ._borehole_modes import leaky_wavenumber, tube_wave_sensitivities, tube_wave_velocity
+from ._borehole_modes import leaky_wavenumber, stoneley_sensitivities, stoneley_velocity
 from ._borehole_waveforms import borehole_waveforms
 from ._closures import annie
 from ._constraints import broken_constraints
@@ -77,8 +77,8 @@ __all__ = [
     "ruger",
     "running_backus_average",
     "stiffness_from_speeds",
-    "tube_wave_sensitivities",
-    "tube_wave_velocity",
+    "stoneley_sensitivities",
+    "stoneley_velocity",
     "vertical_slowness",
     "vpvs_sensitivity",
     "vti_incidence",

@@ -67,7 +67,7 @@ def sensitivities(medium: Medium, omega: Array, k: Array, names: Sequence[str]) 
     return {name: -change(with_scaled(name)) / along_k for name in names}
 
 
-def tube_wave_velocity(rock: Stiffness, borehole: Borehole, frequency: ArrayLike) -> Array:
+def stoneley_velocity(rock: Stiffness, borehole: Borehole, frequency: ArrayLike) -> Array:
     """The phase velocity of the tube (Stoneley) wave in m/s, at `frequency` in Hz.
 
     The hole runs along the axis of an elastic, impermeable rock. The three arguments broadcast
@@ -82,7 +82,7 @@ def tube_wave_velocity(rock: Stiffness, borehole: Borehole, frequency: ArrayLike
     return np.asarray(omega / tube_wavenumber(Medium.of(rock, borehole), omega))
 
 
-def tube_wave_sensitivities(
+def stoneley_sensitivities(
     rock: Stiffness, borehole: Borehole, frequency: ArrayLike
 ) -> dict[str, Array]:
     """(c/k) ∂k/∂c of the trapped tube wave, for c11, c13, c33, c44, c66 and fluid_modulus.

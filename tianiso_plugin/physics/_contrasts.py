@@ -75,16 +75,17 @@ def dpoisson_on_trend(
     vp: ArrayLike,
     *,
     slope: float = MUDROCK_SLOPE,
-    intercept_m_s: float = MUDROCK_INTERCEPT,
+    intercept: float = MUDROCK_INTERCEPT,
 ) -> Array:
     """Δσ/σ from Δα/α alone, for rocks on the line α = cβ + d (by default, the mudrock line).
 
     There Δα/α − Δβ/β = −(Δα/α) d/(cβ), so Δσ/σ vanishes when d = 0. `vp` is the mean speed at
-    the interface, in m/s. The result is NaN where the line gives no S speed, or Vp/Vs < 1.45.
+    the interface, and `intercept` is d, both in m/s. The result is NaN where the line gives no S
+    speed, or Vp/Vs < 1.45.
     """
-    if not slope > 0 or not np.isfinite(intercept_m_s):
+    if not slope > 0 or not np.isfinite(intercept):
         raise InputError("A Vp-Vs trend needs a positive slope and a finite intercept.")
     speed = np.asarray(vp, float)
-    vs = np.where(speed > intercept_m_s, (speed - intercept_m_s) / slope, np.nan)
+    vs = np.where(speed > intercept, (speed - intercept) / slope, np.nan)
     factor = attribute_weights("dpoisson", speed / vs)[..., 0]
-    return np.asarray(-factor * np.asarray(dvp) * intercept_m_s / (slope * vs))
+    return np.asarray(-factor * np.asarray(dvp) * intercept / (slope * vs))

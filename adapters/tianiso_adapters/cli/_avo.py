@@ -49,7 +49,9 @@ def data_files(flags: Flags, anisotropic: bool) -> list[str]:
 def _conditioned(flags: Flags, background: dict[str, Any]) -> tuple[xr.Dataset, xr.Dataset | None]:
     """PP and PS. Noise goes first, so that moveout is seen, and moveout before it blurs spectra."""
     pp, ps = inputs.seismic(flags), flags.ps and read("seismic", flags.ps, flags)
-    size = flags.super_gather and split(flags.super_gather, ",", int, "--super-gather", "3 or 1,5")
+    size = flags.super_gathers and split(
+        flags.super_gathers, ",", int, "--super-gathers", "3 or 1,5"
+    )
     # Offsets that differ from bin to bin can be averaged only once they are angles.
     late = "trace" in pp.dims and flags.angle_step_deg is not None
     if size and not late:

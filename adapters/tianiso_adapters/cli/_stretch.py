@@ -59,8 +59,8 @@ def _model(flags: Flags) -> xr.Dataset:
     return tianiso.stretch_ratio(
         read("velocity", flags.velocity, flags),
         read("logs", flags.well, flags),
-        optional("checkshots", flags),
-        optional("deviation", flags),
+        checkshots=optional("checkshots", flags),
+        deviation=optional("deviation", flags),
         at=flags.at and split(flags.at, ",", int, "--at", "101,203"),
         **given(flags, "window_m", "kb_m", "datum_m"),
     )

@@ -29,11 +29,11 @@ def run(flags: Flags) -> None:
             raise InputError("--backus-only takes no --stiffness and no --gr-limits-api.")
 
         if flags.backus_only or "c33" in well:
-            window = given(flags, "frequency_hz", "length_m")
+            window = given(flags, "frequency_hz", "window_m")
             window = window or {"frequency_hz": _USUAL_FREQUENCY_HZ}
-            well = tianiso.backus(well, deviation, **window)
+            well = tianiso.backus(well, deviation=deviation, **window)
             made.figures["backus_frequency_hz"] = window.get("frequency_hz")
-            made.figures["backus_length_m"] = well["backus_coverage"].attrs["length_m"]
+            made.figures["backus_window_m"] = well["backus_coverage"].attrs["window_m"]
         else:
             warn(f"{flags.well.name} has no density log, so there is no Backus average.")
         well.tianiso.to_las(made.folder / "well.las")

@@ -26,7 +26,7 @@ def run(flags: Flags) -> None:
             flags, "at", "search_bins", "mode", "angles_deg", "angle_ranges", "window_ms",
             "phase_deg", "max_shift_ms", "fill_density", "isotropic",
         )  # fmt: skip
-        change = flags.stretch_percent / 100
+        change = flags.max_velocity_change_percent / 100
         tie = tianiso.tie(
             inputs.seismic(flags), well_in_time(flags), max_velocity_change=change, **options
         )

@@ -64,9 +64,9 @@ def folded(angle: Array) -> Array:
     return np.asarray(np.abs((angle + 90) % 180 - 90))
 
 
-def scatter(panel: Axes, x: Array, y: Array, used: Array, mode: str, size: float = 3) -> None:
-    panel.plot(x[used], y[used], ".", color=COLOURS[mode], ms=size, label=mode)
-    panel.plot(x[~used], y[~used], "x", color=GREY, ms=size + 1, mew=0.6)
+def scatter(axes: Axes, x: Array, y: Array, used: Array, mode: str, size: float = 3) -> None:
+    axes.plot(x[used], y[used], ".", color=COLOURS[mode], ms=size, label=mode)
+    axes.plot(x[~used], y[~used], "x", color=GREY, ms=size + 1, mew=0.6)
 
 
 def by_mode(result: xr.Dataset) -> dict[str, xr.Dataset]:
@@ -74,16 +74,16 @@ def by_mode(result: xr.Dataset) -> dict[str, xr.Dataset]:
     return {m: result.isel({result["mode"].dims[0]: k}) for m, k in rows.items() if k.any()}
 
 
-def plot_ray_speeds(panel: Axes, result: xr.Dataset, mode: Mode = "qP") -> Axes:
+def plot_ray_speeds(axes: Axes, result: xr.Dataset, mode: Mode = "qP") -> Axes:
     """Each pick's distance over time against its angle, and the fitted rock's group speed."""
     rays = by_mode(result)[mode]
     angle, speed = folded(rays["ray_angle"].values), rays["group_velocity"].values
-    scatter(panel, angle, speed, rays["used"].values, mode, 3 if angle.size > 100 else 6)
+    scatter(axes, angle, speed, rays["used"].values, mode, 3 if angle.size > 100 else 6)
     if (rock := fitted_rock(result)) is not None:
         wave = plane_wave(rock, np.linspace(0, 90, 361), mode)
-        panel.plot(folded(wave.ray_angle), wave.group_velocity, "k", lw=0.8)
-    by_angle(panel, "Distance over time (m/s)", "Ray").set_title(mode)
-    return panel
+        axes.plot(folded(wave.ray_angle), wave.group_velocity, "k", lw=0.8)
+    by_angle(axes, "Distance over time (m/s)", "Ray").set_title(mode)
+    return axes
 
 
 def speeds(result: xr.Dataset) -> str:

@@ -60,7 +60,7 @@ def clip(values: Array) -> float:
     return float(np.percentile(known, 99.7)) or 1.0 if known.size else 1.0
 
 
-def image(panel: Axes, values: xr.DataArray, limit: float | None = None) -> Any:
+def image(axes: Axes, values: xr.DataArray, limit: float | None = None) -> Any:
     """A section or gather. What has a sign is red when negative, and missing values are grey."""
     (x, x_label), (y, y_label) = (axis(values[dim]) for dim in values.dims)
     name, known = str(values.name), values.values[np.isfinite(values.values)]
@@ -70,21 +70,19 @@ def image(panel: Axes, values: xr.DataArray, limit: float | None = None) -> Any:
     limit = limit or clip(known)
     least = -limit if signed else np.percentile(known, 0.3) if "vpvs" in name and known.size else 0
     colours = mpl.colormaps["RdBu" if signed else "viridis"].with_extremes(bad="#cccccc")
-    mesh = panel.pcolormesh(x, y, values.values.T, cmap=colours, vmin=least, vmax=limit)
-    panel.set(xlabel=x_label, ylabel=y_label, ylim=(y[-1], y[0]))
-    panel.locator_params(axis="x", integer=True, nbins=5)
+    mesh = axes.pcolormesh(x, y, values.values.T, cmap=colours, vmin=least, vmax=limit)
+    axes.set(xlabel=x_label, ylabel=y_label, ylim=(y[-1], y[0]))
+    axes.locator_params(axis="x", integer=True, nbins=5)
     return mesh
 
 
-def band(
-    panel: Axes, level: Array, mean: Array, sd: Array | None, label: str | None = None
-) -> None:
+def band(axes: Axes, level: Array, mean: Array, sd: Array | None, label: str | None = None) -> None:
     """A trace with its band of two standard deviations."""
     if sd is not None:
-        panel.fill_betweenx(level, mean - 2 * sd, mean + 2 * sd, color=BLUE, alpha=0.2, lw=0)
-    panel.plot(mean, level, color=BLUE, lw=1, label=label)
+        axes.fill_betweenx(level, mean - 2 * sd, mean + 2 * sd, color=BLUE, alpha=0.2, lw=0)
+    axes.plot(mean, level, color=BLUE, lw=1, label=label)
     if np.any(mean <= 0):
-        panel.axvline(0, color=GREY, lw=0.4)
+        axes.axvline(0, color=GREY, lw=0.4)
 
 
 def middle_gather(gathers: xr.Dataset) -> list[int]:
@@ -105,7 +103,7 @@ def line_through(data: xr.Dataset, position: dict[str, int]) -> xr.Dataset:
     return line.isel({along: slice(first, first + _MOST_TRACES)})
 
 
-def plot_section(panel: Axes, line: xr.Dataset, name: str, limit: float | None = None) -> Axes:
+def plot_section(axes: Axes, line: xr.Dataset, name: str, limit: float | None = None) -> Axes:
     """A variable of one line or gather, with colours out to `limit`; or one trace and its band."""
     values = line[name].squeeze()
     if values.ndim > 2:
@@ -113,14 +111,14 @@ def plot_section(panel: Axes, line: xr.Dataset, name: str, limit: float | None =
     if values.ndim == 1:
         level, text = axis(values[values.dims[0]])
         sd = line[f"{name}_sd"].values.ravel() if f"{name}_sd" in line else None
-        band(panel, level, values.values, sd)
-        panel.set(ylabel=text, ylim=(level[-1], level[0]))
+        band(axes, level, values.values, sd)
+        axes.set(ylabel=text, ylim=(level[-1], level[0]))
     else:
-        panel.figure.colorbar(
-            image(panel, values.compute(), limit), ax=panel, location="bottom", pad=0.02
+        axes.figure.colorbar(
+            image(axes, values.compute(), limit), ax=axes, location="bottom", pad=0.02
         )
-    panel.set_title(symbol(name))
-    return panel
+    axes.set_title(symbol(name))
+    return axes
 
 
 def sections(
@@ -139,19 +137,19 @@ def sections(
     return png(figure)
 
 
-def plot_logs(panel: Axes, well: xr.Dataset, *names: str) -> Axes:
+def plot_logs(axes: Axes, well: xr.Dataset, *names: str) -> Axes:
     """Up to three curves of one unit, as a LAS has them, against measured depth."""
     md, text = axis(well["md"])
     for name, colour in zip(names, (BLUE, RED, GREY), strict=False):
         quantity = VOCABULARY.get(name)
         unit = quantity.las_unit if quantity else str(well[name].attrs.get("units", ""))
         factor = size(unit, quantity.units) if quantity else 1
-        panel.plot(well[name].values / (factor or 1), md, colour, lw=0.6, label=symbol(name))
-    panel.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=9)
-    panel.set_xlabel(unit, parse_math=False)
-    panel.grid(alpha=0.3)
-    panel.set(ylabel=text, ylim=(md[-1], md[0]))
-    return panel
+        axes.plot(well[name].values / (factor or 1), md, colour, lw=0.6, label=symbol(name))
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=9)
+    axes.set_xlabel(unit, parse_math=False)
+    axes.grid(alpha=0.3)
+    axes.set(ylabel=text, ylim=(md[-1], md[0]))
+    return axes
 
 
 def tracks(well: xr.Dataset, groups: Sequence[Sequence[str]]) -> list[str]:

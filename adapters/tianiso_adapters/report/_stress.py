@@ -104,20 +104,20 @@ def _against_stress(
 
 
 def plot_against_stress(
-    panel: Axes, curves: xr.Dataset, name: str, rows: xr.Dataset | None = None
+    axes: Axes, curves: xr.Dataset, name: str, rows: xr.Dataset | None = None
 ) -> Axes:
     """A result of `apply_stress_model` with its interval, and the `rows` of `core_stiffness`."""
     (size, label), stress = shown(name), curves["effective_stress"].values / 1e6
     if f"{name}_low" in curves:
         ends = (curves[name + end].values / size for end in ("_low", "_high"))
-        panel.fill_between(stress, *ends, color=BLUE, alpha=0.25, lw=0, label="Interval")
-    panel.plot(stress, curves[name].values / size, color=BLUE, label="Best fit")
+        axes.fill_between(stress, *ends, color=BLUE, alpha=0.25, lw=0, label="Interval")
+    axes.plot(stress, curves[name].values / size, color=BLUE, label="Best fit")
     if rows is not None:
         values, sd = rows[name].values / size, rows[f"{name}_sd"].values / size
         measured = rows["effective_stress"].values / 1e6
-        panel.errorbar(measured, values, 2 * sd, fmt="ko", ms=3, lw=0.8, label="Measured")
-    panel.set(xlabel=_STRESS, ylabel=label)
-    return panel
+        axes.errorbar(measured, values, 2 * sd, fmt="ko", ms=3, lw=0.8, label="Measured")
+    axes.set(xlabel=_STRESS, ylabel=label)
+    return axes
 
 
 def _misfit_section(misfit: xr.Dataset, figures: Mapping[str, Any]) -> Section:
@@ -177,19 +177,19 @@ def _parameter_section(model: xr.Dataset, search: xr.Dataset | None) -> Section:
 _NOTES = {"unresolved": "the data cannot tell it", "at_bound": "at a bound of its prior"}
 
 
-def _distributions(panel: Axes, name: str, model: xr.Dataset, search: xr.Dataset | None) -> None:
+def _distributions(axes: Axes, name: str, model: xr.Dataset, search: xr.Dataset | None) -> None:
     size, label = shown(name)
     draws = model[name].values[1:]
     drawn = search.attrs["ranges"][name] if search is not None else []
     ends = np.r_[np.percentile(draws, [0.5, 99.5]), drawn]
-    panel.axvline(float(model[name][0]) / size, color="k", lw=1, label="Best fit")
-    panel.set(xlabel=label, ylabel="Probability density", yticks=[])
+    axes.axvline(float(model[name][0]) / size, color="k", lw=1, label="Best fit")
+    axes.set(xlabel=label, ylabel="Probability density", yticks=[])
     if np.ptp(ends) <= 1e-9 * abs(ends[0]):
         return
     edges = np.linspace(ends.min(), ends.max(), 41)
 
     def show(shares: Any, **style: Any) -> None:
-        panel.stairs(shares, edges / size, **style)
+        axes.stairs(shares, edges / size, **style)
 
     show(
         np.histogram(draws, edges)[0] / draws.size,

@@ -28,7 +28,7 @@ def thomsen_sections(well: xr.Dataset, figures: Mapping[str, Any]) -> list[Secti
         if "c33" in well:
             text = "c33 and c44 come from the logs. The bands are two standard deviations."
             found.append(Section("Stiffnesses", text, pictures=[_stiffnesses(well)]))
-    if "backus_length_m" in figures:
+    if "backus_window_m" in figures:
         found.append(_backus(well, figures))
     return found
 
@@ -45,13 +45,13 @@ def _finish(figure: Figure, curve: xr.DataArray) -> str:
     return png(figure)
 
 
-def plot_sources(panel: Axes, well: xr.Dataset) -> Axes:
+def plot_sources(axes: Axes, well: xr.Dataset) -> Axes:
     """The source of each depth: blue if it rests on a measurement there, and red if not."""
     source = well["thomsen_source"].values
     colours = np.select([source == Source.NONE, source <= Source.TUBE_WAVE], [GREY, BLUE], RED)
-    panel.scatter(source, well["md"].values, c=colours, marker="_", s=120, lw=0.8)
-    panel.set(xticks=list(Source), xlim=(-0.7, len(Source) - 0.3), xlabel="TH_SOURCE")
-    return panel
+    axes.scatter(source, well["md"].values, c=colours, marker="_", s=120, lw=0.8)
+    axes.set(xticks=list(Source), xlim=(-0.7, len(Source) - 0.3), xlabel="TH_SOURCE")
+    return axes
 
 
 def _logs(well: xr.Dataset, figures: Mapping[str, Any]) -> Section:
@@ -108,24 +108,24 @@ def _stiffnesses(well: xr.Dataset) -> str:
     return _finish(figure, well["c33"])
 
 
-def plot_backus(panel: Axes, well: xr.Dataset, name: str) -> Axes:
+def plot_backus(axes: Axes, well: xr.Dataset, name: str) -> Axes:
     """A log and its Backus average; for one of Thomsen's parameters, the share of layering too."""
     md = well["md"].values
     if name in well:
-        panel.plot(well[name], md, color=GREY, lw=0.4, alpha=0.5, label="Log")
+        axes.plot(well[name], md, color=GREY, lw=0.4, alpha=0.5, label="Log")
     if f"{name}_backus" in well:
-        panel.plot(well[f"{name}_backus"], md, color=BLUE, lw=1.1, label="Backus average")
+        axes.plot(well[f"{name}_backus"], md, color=BLUE, lw=1.1, label="Backus average")
     if name in THOMSEN:
-        panel.plot(well[f"{name}_layering"], md, color=RED, lw=0.9, label="Layering alone")
-    panel.set_xlabel(f"Thomsen's {symbol(name)}" if name in THOMSEN else f"{symbol(name)} (m/s)")
-    return panel
+        axes.plot(well[f"{name}_layering"], md, color=RED, lw=0.9, label="Layering alone")
+    axes.set_xlabel(f"Thomsen's {symbol(name)}" if name in THOMSEN else f"{symbol(name)} (m/s)")
+    return axes
 
 
 def _backus(well: xr.Dataset, figures: Mapping[str, Any]) -> Section:
     figure, axes = panels(5, 8, sharey=True)
     for panel, name in zip(axes, ("vp", "vs", *THOMSEN), strict=True):
         plot_backus(panel, well, name)
-    text = f"The window is {figures['backus_length_m']:.3g} m of vertical depth"
+    text = f"The window is {figures['backus_window_m']:.3g} m of vertical depth"
     if frequency := figures["backus_frequency_hz"]:
         text += f", a third of the shortest S wavelength at {frequency:g} Hz"
     text += ". Beds thinner than the sonic tool resolves count as the rock's own anisotropy."

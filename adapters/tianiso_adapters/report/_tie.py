@@ -98,9 +98,9 @@ def _by_angle(figures: Mapping[str, Any]) -> Section:
 
 
 def wiggles(
-    panel: Axes, time: Array, traces: Array, places: Array, limit: float, colour: str
+    axes: Axes, time: Array, traces: Array, places: Array, limit: float, colour: str
 ) -> None:
-    """Traces with their peaks filled, at `places` along the panel."""
+    """Traces with their peaks filled, at `places` along the axes."""
     index = np.arange(0, time.size - 0.9, 0.25)
     fine, step = (
         np.interp(index, np.arange(time.size), time),
@@ -108,8 +108,8 @@ def wiggles(
     )
     smooth = Continuous(traces)(index) + 0 * traces[:, np.rint(index).astype(int)]
     for place, trace in zip(places, np.clip(smooth / limit, -1.5, 1.5) * (step or 1), strict=True):
-        panel.plot(place + trace, fine, colour, lw=0.5)
-        panel.fill_betweenx(fine, place, place + trace.clip(0), color=colour, lw=0)
+        axes.plot(place + trace, fine, colour, lw=0.5)
+        axes.fill_betweenx(fine, place, place + trace.clip(0), color=colour, lw=0)
 
 
 def _panel(tie: xr.Dataset) -> str:
@@ -170,7 +170,7 @@ def _range_labels(tie: xr.Dataset) -> list[str]:
     return [f"{low:.0f}° to {high:.0f}°" for low, high in tie["range_edges"].values]
 
 
-def plot_tie(panel: Axes, tie: xr.Dataset) -> Axes:
+def plot_tie(axes: Axes, tie: xr.Dataset) -> Axes:
     """The stacked seismic, in black, and its synthetic, in blue, over the window of a tie."""
     top, base = tie.attrs["window_s"]
     for name, colour in (("synthetic", BLUE), ("seismic", "k")):
@@ -180,38 +180,38 @@ def plot_tie(panel: Axes, tie: xr.Dataset) -> Axes:
             .sel(time=slice(top - _MARGIN_S, base + _MARGIN_S))
         )
         time, text = axis(stack["time"])
-        panel.plot(stack.values, time, colour, lw=0.8, label=name.capitalize())
+        axes.plot(stack.values, time, colour, lw=0.8, label=name.capitalize())
     title = f"r = {tie.attrs['stack_correlation']:.2f}"
-    panel.set(title=title, xlabel="Amplitude", ylabel=text, ylim=(time[-1], time[0]))
-    return panel
+    axes.set(title=title, xlabel="Amplitude", ylabel=text, ylim=(time[-1], time[0]))
+    return axes
 
 
-def plot_wavelet(panel: Axes, tie: xr.Dataset) -> Axes:
+def plot_wavelet(axes: Axes, tie: xr.Dataset) -> Axes:
     """The wavelet of each range of angles, with its phase and scale."""
     for wavelet, name in zip(tie["wavelet"].values, _range_labels(tie), strict=True):
-        panel.plot(1000 * tie["lag"].values, wavelet, lw=1, label=name)
-    panel.axvline(0, color=GREY, lw=0.5)
-    panel.set(xlabel="Time (ms)", ylabel="Amplitude")
+        axes.plot(1000 * tie["lag"].values, wavelet, lw=1, label=name)
+    axes.axvline(0, color=GREY, lw=0.5)
+    axes.set(xlabel="Time (ms)", ylabel="Amplitude")
     if tie.sizes["range_angle"] > 1:
-        panel.legend(fontsize=8)
-    return panel
+        axes.legend(fontsize=8)
+    return axes
 
 
-def plot_wavelet_spectrum(panel: Axes, tie: xr.Dataset) -> Axes:
+def plot_wavelet_spectrum(axes: Axes, tie: xr.Dataset) -> Axes:
     """The amplitude spectrum of each of those wavelets."""
     size = 8 * tie.sizes["lag"]
     frequency = np.fft.rfftfreq(size, float(tie["lag"][1] - tie["lag"][0]))
     spectra = abs(np.fft.rfft(tie["wavelet"].values, size))
-    panel.plot(frequency, spectra.T / spectra.max(), lw=1)
+    axes.plot(frequency, spectra.T / spectra.max(), lw=1)
     highest = min(3.5 * tie.attrs["frequency_hz"], frequency[-1])
-    panel.set(xlabel="Frequency (Hz)", ylabel="Relative amplitude", xlim=(0, highest))
-    return panel
+    axes.set(xlabel="Frequency (Hz)", ylabel="Relative amplitude", xlim=(0, highest))
+    return axes
 
 
-def plot_tie_chance(panel: Axes, tie: xr.Dataset) -> Axes:
+def plot_tie_chance(axes: Axes, tie: xr.Dataset) -> Axes:
     """The tie's correlation, among those of the same search on unrelated reflectivity."""
-    panel.hist(tie["chance_correlation"].values, 40, range=(0, 1), color=GREY, label="Unrelated")
-    panel.axvline(tie.attrs["stack_correlation"], color=RED, label="This tie")
-    panel.set(xlabel="Correlation", ylabel="Trials", xlim=(0, 1.02))
-    panel.legend(fontsize=8)
-    return panel
+    axes.hist(tie["chance_correlation"].values, 40, range=(0, 1), color=GREY, label="Unrelated")
+    axes.axvline(tie.attrs["stack_correlation"], color=RED, label="This tie")
+    axes.set(xlabel="Correlation", ylabel="Trials", xlim=(0, 1.02))
+    axes.legend(fontsize=8)
+    return axes

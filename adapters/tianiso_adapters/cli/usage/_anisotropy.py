@@ -51,7 +51,7 @@ def attenuation(
     band_hz: Annotated[
         str | None,
         f.flag(
-            "The band to fit: 0.4 to 1.6 times the peak by default.", _METHOD, metavar="LOW:HIGH"
+            "The band to fit: 0.4 to 1.6 times the peak by default.", _METHOD, metavar="FROM:TO"
         ),
     ] = None,
     density_kg_m3: _Density = None,

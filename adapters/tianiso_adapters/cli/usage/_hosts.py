@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ._flags import BACKGROUND, OUT, flag
-from ._seismic import Isotropic
+from ._flags import OUT, flag
+from ._seismic import Calibrated, Isotropic, Scale, VpVs
 
 _STACKS, _AVO = "Stacks", "Inversion"
 
@@ -34,23 +34,15 @@ def opendtect(
         str | None,
         flag("The outputs to offer, as dpoisson,dpoisson_sd: all by default.", OUT, metavar="A,B"),
     ] = None,
-    calibrated: Annotated[
-        bool,
-        flag(
-            "Amplitudes are reflection coefficients, zero-phase and on time.", _AVO, "--calibrated"
-        ),
-    ] = False,
-    scale: Annotated[
-        float | None,
-        flag("The amplitude of a unit reflection coefficient; negative to reverse polarity.", _AVO),
-    ] = None,
+    calibrated: Calibrated = False,
+    scale: Scale = None,
     signal_to_noise: Annotated[
         float | None, flag("RMS signal over one stack's noise: measured by default.", _AVO)
     ] = None,
     max_warp_ms: Annotated[
         float | None, flag("How far the data may move PS to meet PP: 0 by default.", _AVO)
     ] = None,
-    vpvs: Annotated[float | None, flag("One Vp/Vs, in place of the well's.", BACKGROUND)] = None,
+    vpvs: VpVs = None,
     isotropic: Isotropic = False,
     no_report: Annotated[bool, typer.Option("--no-report", hidden=True)] = False,
     # A launcher passes these: its own name, and the form that OpendTect gave it.

@@ -19,8 +19,15 @@ _StackAngles = Annotated[
         "Each partial stack's angle or range, as 10,20,30 or 5:15,15:25.", "Angles", metavar="A,B"
     ),
 ]
-
-
+Calibrated = Annotated[
+    bool,
+    flag("Amplitudes are reflection coefficients, zero-phase and on time.", _AVO, "--calibrated"),
+]
+Scale = Annotated[
+    float | None,
+    flag("The amplitude of a unit reflection coefficient; negative to reverse polarity.", _AVO),
+]
+VpVs = Annotated[float | None, flag("One Vp/Vs, in place of the well's.", BACKGROUND)]
 Isotropic = Annotated[bool, flag("Ignore the well's anisotropy curves.", WELL, "--isotropic")]
 
 
@@ -28,7 +35,9 @@ def placed_well(
     well: Annotated[Path | None, flag("The well's logs, as LAS.", WELL)] = None,
     at: Annotated[
         str | None,
-        flag("Where the logged interval is; one CDP on a 2-D line.", WELL, metavar="INLINE,XLINE"),
+        flag(
+            "Where the logged interval is; one CDP on a 2-D line.", WELL, metavar="INLINE,CROSSLINE"
+        ),
     ] = None,
     wellhead_m: Annotated[
         str | None,
@@ -45,7 +54,7 @@ def converted_waves(
         float | None, flag("How far the data may move the registration: 30 by default.", _PS)
     ] = None,
     vp_m_s: Annotated[float | None, flag("One P speed, for the angles.", BACKGROUND)] = None,
-    vpvs: Annotated[float | None, flag("One Vp/Vs, in place of the well's.", BACKGROUND)] = None,
+    vpvs: VpVs = None,
 ) -> None: ...
 
 
@@ -71,16 +80,8 @@ def avo(
     angles_deg: _Angles = None,
     stack_angles_deg: _StackAngles = None,
     isotropic: Isotropic = False,
-    calibrated: Annotated[
-        bool,
-        flag(
-            "Amplitudes are reflection coefficients, zero-phase and on time.", _AVO, "--calibrated"
-        ),
-    ] = False,
-    scale: Annotated[
-        float | None,
-        flag("The amplitude of a unit reflection coefficient; negative to reverse polarity.", _AVO),
-    ] = None,
+    calibrated: Calibrated = False,
+    scale: Scale = None,
     signal_to_noise: Annotated[
         float | None, flag("RMS signal over one trace's noise: measured by default.", _AVO)
     ] = None,
@@ -93,7 +94,7 @@ def avo(
     no_tie: Annotated[
         bool, flag("Only scale: leave phase and time alone.", _TIE, "--no-tie")
     ] = False,
-    super_gather: Annotated[
+    super_gathers: Annotated[
         str | None, flag("Average over so many bins, as 3 or 1,5.", _GATHERS, metavar="BINS")
     ] = None,
     trim_statics: Annotated[
@@ -149,7 +150,7 @@ def tie(
     max_shift_ms: Annotated[
         float | None, flag("The largest shift: 40, or more without checkshots.", _TIE)
     ] = None,
-    stretch_percent: Annotated[
+    max_velocity_change_percent: Annotated[
         float, flag("Stretch and squeeze, changing no velocity by more than this.", _TIE)
     ] = 0.0,
     search_bins: Annotated[int, flag("Try the traces up to so many bins away.", _TIE)] = 0,

@@ -33,7 +33,7 @@ def thomsen(
     frequency_hz: Annotated[
         float | None, f.flag("The dominant frequency of the seismic: 30 by default.", _BACKUS)
     ] = None,
-    length_m: Annotated[
+    window_m: Annotated[
         float | None, f.flag("The window, in place of a frequency.", _BACKUS)
     ] = None,
     backus_only: Annotated[
