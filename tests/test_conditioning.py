@@ -105,10 +105,9 @@ def test_avo_takes_each_step_as_an_option(command, tmp_path):
 
 @pytest.mark.parametrize("name", ["angle_stacks", "angle_gathers", "ps_to_ss"])
 def test_a_slanted_well_gives_the_angles_of_a_vertical_one(name):
-    gathers = FLAT.rename(angle="offset").assign_coords(offset=30.0 * ANGLES)
     upright, shots = EARTH.well(), EARTH.checkshots().rename(md="tvd")
     slanted = upright.assign_coords(md=upright["md"] * 1.25)
     path = xr.Dataset({"md": ("station", [0, 2500.0, 5000]), "tvd": ("station", [0, 2000.0, 4000])})
     operator = getattr(tianiso, name)
-    found = operator(gathers, slanted, checkshots=shots, deviation=path)
-    xr.testing.assert_allclose(found, operator(gathers, WELL), atol=1e-5)
+    found = operator(FLAT, slanted, checkshots=shots, deviation=path)
+    xr.testing.assert_allclose(found, operator(FLAT, WELL), atol=1e-5)
