@@ -20,6 +20,18 @@ def shared():
     return folder
 
 
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """Modules that use this share the xdist group "demo", so that it runs once."""
+    folder = tmp_path_factory.mktemp("run") / "demo"
+    folder.mkdir()
+    (folder / "notes.txt").write_text("mine")
+    with pytest.raises(SystemExit) as stop:
+        main(["demo", "-o", str(folder)])
+    assert stop.value.code == 0 and (folder / "notes.txt").exists()
+    return folder
+
+
 @dataclass
 class Outcome:
     status: int

@@ -1,11 +1,9 @@
-"""The demo, and what is run on its files: the examples, and its reports in a browser."""
+"""The demo, and the examples that run on its files."""
 
 import contextlib
 import json
 import re
 import runpy
-import shutil
-import subprocess
 from pathlib import Path
 
 import matplotlib as mpl
@@ -15,24 +13,12 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import tianiso_plugin as tianiso
-from tianiso_adapters.cli import main
 from tianiso_adapters.demo import _field
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 # On several cores, the demo still runs once.
 pytestmark = pytest.mark.xdist_group("demo")
-
-
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("run") / "demo"
-    folder.mkdir()
-    (folder / "notes.txt").write_text("mine")
-    with pytest.raises(SystemExit) as stop:
-        main(["demo", "-o", str(folder)])
-    assert stop.value.code == 0 and (folder / "notes.txt").exists()
-    return folder
 
 
 def test_the_false_anomaly_goes_and_the_gas_sand_stays(demo):
@@ -62,36 +48,9 @@ def test_the_chain_recovers_the_anisotropy_and_the_depths(demo):
     assert abs(depths[1] - base) < 10 < 50 < depths[0] - base
 
 
-def test_every_report_is_linked_and_shows_in_a_browser_with_no_network(demo, tmp_path):
+def test_every_report_is_linked(demo):
     links = re.findall(r'href="(\w+/report.html)"', (demo / "report.html").read_text("utf-8"))
     assert {demo / link for link in links} == set(demo.glob("*/report.html"))
-    if not (browser := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    # The pages have no script of their own, so each is looked at from a page around them.
-    frames = "".join(
-        f'<iframe width="{width}" src="{(demo / link).as_uri()}"></iframe>'
-        for link in ["report.html", *links]
-        for width in (1280, 720)  # A laptop, and a sheet of paper.
-    )
-    (tmp_path / "all.html").write_text(
-        frames + "<script>onload = () => document.body.innerText = JSON.stringify("
-        "Array.from(frames, page => ({"
-        "shown: Array.from(page.document.images, image => image.naturalWidth > 0),"
-        "requests: page.performance.getEntriesByType('resource').length,"
-        "overflow: page.document.documentElement.scrollWidth - page.innerWidth})))</script>"
-    )
-    flags = ["--headless", "--no-sandbox", "--allow-file-access-from-files", "--dump-dom"]
-    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
-    page = subprocess.run(
-        [browser, *flags, (tmp_path / "all.html").as_uri()],
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
-    found = json.loads(re.search(r"\[\{.*\}\]", page.stdout)[0])
-    assert len(found) == 2 * (len(links) + 1)
-    assert all(one["shown"] and all(one["shown"]) for one in found)
-    assert all(one["requests"] == 0 and one["overflow"] <= 0 for one in found), found
 
 
 @pytest.mark.parametrize(

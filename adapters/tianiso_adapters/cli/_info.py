@@ -46,13 +46,17 @@ def _span(values: Array) -> str:
     if values.dtype.kind not in "iuf":
         return "text"
     known = values[np.isfinite(values)]
-    return f"{known.min():.10g} to {known.max():.10g}" if known.size else "empty"
+    if not known.size:
+        return "empty"
+    least, most = f"{known.min():.10g}", f"{known.max():.10g}"
+    return least if least == most else f"{least} to {most}"
 
 
 def _axes(dataset: xr.Dataset) -> None:
     for name, coordinate in dataset.coords.items():
         unit = "" if coordinate.units == "1" else f" {coordinate.units}"
-        count = f", {coordinate.size} values" if name in dataset.dims else ""
+        is_axis = name in dataset.dims and coordinate.size > 1
+        count = f", {coordinate.size} values" if is_axis else ""
         _say(f"  {name:8} {_span(coordinate.values)}{unit}{count}")
 
 
