@@ -32,7 +32,7 @@ def _cell(layer: xr.Dataset, name: str) -> str:
     if np.isnan(value):
         return "no density" if unit > 1 and np.isnan(layer["rho"]) else "not resolved"
     digits = int(np.clip(1 - np.floor(np.log10(max(sd, 1e-9))), 0, 4))
-    return f"{value:.{digits}f}\u00a0±\u00a0{sd:.{digits}f}"
+    return f"{value:.{digits}f} ±\u00a0{sd:.{digits}f}"
 
 
 def value_table(result: xr.Dataset, names: Sequence[str]) -> list[list[str]]:

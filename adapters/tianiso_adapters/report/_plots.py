@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from tianiso_plugin import VOCABULARY, InputError
 from tianiso_plugin._arrays import Array
@@ -19,6 +20,11 @@ from .._units import size
 
 BLUE, RED, GREY = "#1f5fa8", "#c23b22", "#555555"
 _MOST_TRACES = 300
+#: LAS units as they are printed.
+_SPELLINGS = {
+    "M": "m", "IN": "in", "MS": "ms", "M/S": "m/s", "G/C3": "g/cm³", "M/S*G/C3": "m/s · g/cm³",
+    "MPA": "MPa", "GPA": "GPa", "GAPI": "API", "V/V": "v/v",
+}  # fmt: skip
 
 
 def panels(count: int, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
@@ -114,9 +120,8 @@ def plot_section(axes: Axes, line: xr.Dataset, name: str, limit: float | None = 
         band(axes, level, values.values, sd)
         axes.set(ylabel=text, ylim=(level[-1], level[0]))
     else:
-        axes.figure.colorbar(
-            image(axes, values.compute(), limit), ax=axes, location="bottom", pad=0.02
-        )
+        mesh = image(axes, values.compute(), limit)
+        axes.figure.colorbar(mesh, ax=axes, location="bottom", pad=0.02, ticks=MaxNLocator(4))
     axes.set_title(symbol(name))
     return axes
 
@@ -146,7 +151,7 @@ def plot_logs(axes: Axes, well: xr.Dataset, *names: str) -> Axes:
         factor = size(unit, quantity.units) if quantity else 1
         axes.plot(well[name].values / (factor or 1), md, colour, lw=0.6, label=symbol(name))
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=9)
-    axes.set_xlabel(unit, parse_math=False)
+    axes.set_xlabel(_SPELLINGS.get(unit, unit), parse_math=False)
     axes.grid(alpha=0.3)
     axes.set(ylabel=text, ylim=(md[-1], md[0]))
     return axes
