@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from files import open_segy, saved, segy_bytes
 from tianiso_adapters.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -30,6 +31,17 @@ def demo(tmp_path_factory):
         main(["demo", "-o", str(folder)])
     assert stop.value.code == 0 and (folder / "notes.txt").exists()
     return folder
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Open SEG-Y, given as bytes or as traces. Tests of other formats have their own."""
+
+    def read(content, name="a.sgy", **options):
+        content = content if isinstance(content, bytes) else segy_bytes(content)
+        return open_segy(saved(tmp_path, content, name), **options)
+
+    return read
 
 
 @dataclass

@@ -12,22 +12,12 @@ from files import (
     REVISION_2,
     SAMPLES,
     changed,
-    open_segy,
     saved,
     segy_bytes,
     traces,
 )
 from tianiso_adapters.segy._read import read_traces
 from tianiso_plugin import InputError, InputWarning
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="a.sgy", **options):
-        content = content if isinstance(content, bytes) else segy_bytes(content)
-        return open_segy(saved(tmp_path, content, name), **options)
-
-    return read
 
 
 def stack():

@@ -32,15 +32,6 @@ from tianiso_adapters.segy._samples import decode_ibm
 from tianiso_plugin import InputError, InputWarning
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="a.sgy", **options):
-        content = content if isinstance(content, bytes) else segy_bytes(content)
-        return open_segy(saved(tmp_path, content, name), **options)
-
-    return read
-
-
 def is_the_cube(dataset):
     assert dataset["amplitude"].dims == ("iline", "xline", "offset", "time")
     assert_array_equal(dataset["amplitude"], CUBE)

@@ -42,7 +42,11 @@ def contents(table):
 
 def is_the_table(table):
     depth, speed = table.find("md"), table.find("vp")
-    assert table.find_text("name").cells == ["Åre Fm", "Smith Bank", "Hugin"]
+    assert next(c for c in table.columns if c.is_named("name")).cells == [
+        "Åre Fm",
+        "Smith Bank",
+        "Hugin",
+    ]
     assert list(table.numbers(depth) * depth.unit("m")) == [1250.5, 2100.25, 3000]
     return list(table.numbers(speed) * speed.unit("m/s")) == [3250, 4500, 2750]
 

@@ -124,10 +124,6 @@ class Table:
         """The first column of numbers whose title, as words, starts with `pattern`."""
         return next(iter(self.find_all(pattern)), None)
 
-    def find_text(self, pattern: str) -> Column | None:
-        """The first column whose title starts with `pattern`, whatever its cells hold."""
-        return next((column for column in self.columns if column.is_named(pattern)), None)
-
     def numbers(self, column: Column) -> Array:
         """A column's values, in the unit of its title. Blanks and the usual nulls are NaN."""
         is_clear = self.decimal == "." or not any("." in cell for cell in column.cells)
