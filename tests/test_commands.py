@@ -1,9 +1,12 @@
+import warnings
+
 import lasio
 import numpy as np
 import pytest
 import segyio
 import xarray as xr
 
+import tianiso_plugin as tianiso
 from earth import TIME, Earth, error, write_well
 from tianiso_plugin.physics import layer_average_vpvs
 
@@ -137,3 +140,17 @@ def test_info_says_what_a_file_holds(command, folder, well):
 
 def test_operators_shows_one_in_full(command):
     assert "window_m=None" in command("operators", "average_vpvs").out
+
+
+def test_a_librarys_notice_is_not_a_warning_about_the_data(command, well, monkeypatch):
+    log_contrasts = tianiso.log_contrasts
+
+    def noisy(logs):
+        warnings.warn("a default will change", FutureWarning, stacklevel=1)
+        warnings.warn("a curve is doubtful", tianiso.InputWarning, stacklevel=1)
+        return log_contrasts(logs)
+
+    monkeypatch.setattr(tianiso, "log_contrasts", noisy)
+    with pytest.warns(FutureWarning, match="a default will change"):
+        said = command("logs", *well[1:], "--no-report").summary["warnings"]
+    assert "a curve is doubtful" in said and "a default will change" not in said

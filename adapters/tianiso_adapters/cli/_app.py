@@ -49,9 +49,12 @@ def _execute(command: str, flags: dict[str, Any], parameters: Path | None) -> No
     from tianiso_plugin import InputError, InputWarning
 
     said: list[str] = []
+    show_as_usual = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
-        if str(message) not in said:
+        if issubclass(category, (DeprecationWarning, PendingDeprecationWarning, FutureWarning)):
+            show_as_usual(message, category, *where)  # About a library, not about the data.
+        elif str(message) not in said:
             print(f"Warning: {message}", file=sys.stderr)
             said.append(str(message))
 
