@@ -51,6 +51,16 @@ def test_dead_and_wrong_traces_are_left_out():
     assert quality(result) == pytest.approx(QUALITY, rel=0.06)
 
 
+@pytest.mark.parametrize("gain", [1, 3, 0.7, 0.1, -1.3, 11])
+def test_one_record_given_twice_has_no_delay_whatever_the_rounding(gain):
+    with pytest.raises(InputError, match="or the same"):
+        tianiso.attenuation(RAYS, NEAR, NEAR * gain, frequency_hz=200)
+    far = FAR.copy(deep=True)
+    far["amplitude"][:8] = gain * NEAR["amplitude"][:8]
+    with pytest.warns(InputWarning, match="row 0 is the first of 8"):
+        tianiso.attenuation(RAYS, NEAR, far, frequency_hz=200)
+
+
 def test_rough_times_pick_the_arrival_out_from_a_stronger_one():
     direct = tianiso.attenuation(RAYS, NEAR, FAR, frequency_hz=200)["far_time"].values
     far = FAR + 3 * NEAR.roll(time=500) * FAR["amplitude"].max("time") / NEAR["amplitude"].max(
@@ -76,7 +86,6 @@ def test_a_rock_with_no_loss_gets_no_q():
     ("inputs", "options", "words"),
     [
         ((RAYS, FAR, NEAR), {}, "swapped"),
-        ((RAYS, NEAR, NEAR), {}, "or the same"),
         ((RAYS, NEAR, FAR * 0), {}, "no ray has a clear arrival"),
         ((RAYS, NEAR, FAR.isel(trace=slice(60))), {}, "has 60 traces, and the table 69"),
         ((RAYS.assign(far_x=RAYS["far_x"] * -1), NEAR, FAR), {}, "does not lie between"),

@@ -21,6 +21,8 @@ _MOST_SD = 0.25
 _MOST_BEND_DEG = 3.0
 _MOST_SAMPLES = 20_000_000
 _FEWEST_SAMPLES = 32
+#: A delay under this, in seconds, is rounding error of either sign, and counts as none.
+_LEAST_DELAY_S = 1e-9
 
 
 def _records(traces: xr.Dataset, rays: xr.Dataset, well: str) -> Records:
@@ -149,17 +151,19 @@ def attenuation(
     records = [_records(near, rays, "near"), _records(far, rays, "far")]
     found = _measure(records, path.mode, frequency_hz, band_hz)
     delay, loss = found["delay"], found["loss"]
-    if np.sum(delay <= 0) > np.sum(delay > 0):
+    later = delay > _LEAST_DELAY_S
+    if np.sum(delay <= _LEAST_DELAY_S) > np.sum(later):
         raise InputError(
             f"{label(far, 'The far records')} has its arrivals no later than "
             f"{label(near, 'the near ones')}. Are the two swapped, or the same?"
         )
-    if not (clear := (delay > 0) & np.isfinite(loss)).any():
+    if not (clear := later & np.isfinite(loss)).any():
         raise InputError(f"{name}: no ray has a clear arrival in both wells. Check --band-hz.")
     if not clear.all():
         warn(
             f"{row_name(rays, int(clear.argmin()))} is the first of {np.sum(~clear)} ray(s) "
-            "that are left out, since a trace is dead, too noisy, or cuts the arrival off."
+            "that are left out, since a trace is dead, too noisy, or cuts the arrival off, or "
+            "the far arrival is not the later one."
         )
     rows = np.flatnonzero(clear)
     picks = path._replace(traveltime=elastic_delay(delay, loss)).select(rows)
